@@ -1,0 +1,1 @@
+"""The shipped experiment, antennas and rotator profiles."""

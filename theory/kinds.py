@@ -1,0 +1,10 @@
+"""Every kind of antenna, by the `kind` of its file. A new one is registered here."""
+
+from theory.antenna import Antenna
+from theory.horn import OpenWaveguide, PyramidalHorn
+
+_REGISTERED: tuple[type[Antenna], ...] = (
+    OpenWaveguide,
+    PyramidalHorn,
+)
+KINDS: dict[str, type[Antenna]] = {kind.model_fields["kind"].default: kind for kind in _REGISTERED}

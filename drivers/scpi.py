@@ -1,0 +1,70 @@
+"""SCPI messages on a link: queries, the error queue and data blocks."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.link import Link, LinkError
+
+MAX_QUEUED_ERRORS = 100
+
+
+class ScpiSession:
+    def __init__(self, link: Link, timeout_s: float) -> None:
+        self.link = link
+        self.timeout_s = timeout_s
+        # An LF after a block is optional, so it is never waited for: it shows before the next reply.
+        self.saw_spare_line_end = False
+
+    def ask(self, query: str, extra_s: float = 0.0) -> str:
+        self.link.write(query.encode() + b"\n")
+        line = self.link.read_line(self.timeout_s + extra_s)
+        self.saw_spare_line_end = not line.strip()
+        if self.saw_spare_line_end:
+            line = self.link.read_line(self.timeout_s + extra_s)
+        return line.decode("latin-1").strip()
+
+    def ask_number(self, query: str) -> float:
+        reply = self.ask(query)
+        try:
+            return float({"ON": "1", "OFF": "0"}.get(reply, reply))
+        except ValueError:
+            raise LinkError(f"the analyser answered {query} with {reply[:40]!r}") from None
+
+    def send(self, command: str) -> list[str]:
+        """Send a command and return the errors it left. One write for both spares TCP's delayed ACK."""
+        return self.errors(f"{command}\nSYST:ERR?")
+
+    def errors(self, query: str = "SYST:ERR?") -> list[str]:
+        """Drain the error queue."""
+        found: list[str] = []
+        reply = self.ask(query)
+        spare = self.saw_spare_line_end
+        while len(found) < MAX_QUEUED_ERRORS:
+            code, comma, _ = reply.partition(",")
+            if not comma or not code.strip().lstrip("+-").isdecimal():
+                raise LinkError(f"the analyser answered SYST:ERR? with {reply[:40]!r}")
+            if int(code) == 0:
+                self.saw_spare_line_end = spare
+                return found
+            found.append(reply)
+            reply = self.ask("SYST:ERR?")
+        raise LinkError(f"the analyser's error queue does not empty ({found[-1]})")
+
+    def ask_values(self, query: str, count: int, binary: bool) -> NDArray[Any]:
+        """Exactly `count` numbers, as text or as a block of little-endian doubles. Call `errors` next."""
+        if not binary:
+            fields = self.ask(query).split(",")
+            try:
+                return np.array(fields, float).reshape(count)
+            except ValueError:
+                raise LinkError(f"the analyser's reply to {query} is not {count} numbers") from None
+        self.link.write(query.encode() + b"\n")
+        start = self.link.read_exactly(2, self.timeout_s)
+        if start[:1] != b"#" or not start[1:].isdigit() or start[1:] == b"0":
+            raise LinkError(f"the analyser's reply to {query} is not a data block")
+        length = self.link.read_exactly(int(start[1:]), self.timeout_s)
+        if not length.isdigit() or int(length) != 8 * count:
+            raise LinkError(f"the analyser's reply to {query} is not {count} numbers")
+        return np.frombuffer(self.link.read_exactly(8 * count, self.timeout_s), "<f8").astype(float)

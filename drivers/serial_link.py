@@ -1,0 +1,84 @@
+"""A link through pyserial: a port name, or socket://host:port."""
+
+import errno
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import serial
+
+from drivers.base import InstrumentError
+from drivers.link import Link, LinkError, LinkTimeout
+
+# Changing a port's timeout reconfigures it, so it stays fixed and reads loop to their own deadline.
+READ_SLICE_S = 0.02
+WRITE_TIMEOUT_S = 2.0
+MAX_PENDING_BYTES = 65536
+
+
+class SerialLink(Link):
+    def __init__(self, address: str, baud: int, line_end: bytes) -> None:
+        self.address = address
+        self._baud = baud
+        self._line_end = line_end
+        self._port: serial.Serial | None = None
+        self._partial = b""
+
+    def open(self) -> None:
+        try:
+            self._port = serial.serial_for_url(
+                self.address, self._baud, timeout=READ_SLICE_S, write_timeout=WRITE_TIMEOUT_S, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            raise InstrumentError(
+                f"cannot open the rotator's port {self.address}: {_remedy(error)}"
+            ) from error
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            with suppress(OSError):
+                port.close()
+
+    def write(self, data: bytes) -> None:
+        with self._exchange() as port:
+            port.write(data)
+
+    def read_line(self, timeout_s: float) -> bytes:
+        deadline = time.monotonic() + timeout_s
+        with self._exchange() as port:
+            while self._line_end not in self._partial:
+                if time.monotonic() > deadline:
+                    raise LinkTimeout(f"no complete reply on {self.address} within {timeout_s:.3g} s")
+                self._partial += port.read(max(port.in_waiting, 1))
+        line, end, self._partial = self._partial.partition(self._line_end)
+        return line + end
+
+    def take_pending(self) -> bytes:
+        pending, self._partial = self._partial, b""
+        with self._exchange() as port:
+            while port.in_waiting and len(pending) < MAX_PENDING_BYTES:
+                pending += port.read(port.in_waiting)
+        return pending
+
+    @contextmanager
+    def _exchange(self) -> Iterator[serial.Serial]:
+        if self._port is None:
+            raise LinkError(f"the rotator's port {self.address} is not open")
+        try:
+            yield self._port
+        except OSError as error:
+            raise LinkError(
+                f"the rotator's port {self.address} has gone; check its cable and power ({error})"
+            ) from error
+
+
+def _remedy(error: Exception) -> str:
+    text, code = str(error), getattr(error, "errno", None)
+    if code in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in text or "PermissionError(13" in text:
+        return "it is busy; close the other program that uses it (often the vendor's)"
+    if code == errno.EACCES:
+        return "no permission; add your user to the port's group (dialout on most Linux systems)"
+    if code == errno.ENOENT or "FileNotFoundError" in text:
+        return "there is no such port; plug the rotator in, and see `labctl doctor` for the ports' names"
+    return f"{text}; check [rotator] port"

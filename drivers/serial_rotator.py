@@ -1,0 +1,168 @@
+"""The driver for every rotator that a profile can describe."""
+
+from contextlib import suppress
+
+from drivers.base import InstrumentError, Notify, Rotator, ignore
+from drivers.clock import Clock
+from drivers.link import Link, LinkTimeout
+from drivers.profile import RotatorProfile
+from drivers.rotator_line import LOST_ZERO, RotatorLine
+
+ATTEMPTS = 3
+POLL_S = 0.005
+STALL_S = 3.0
+TRAVEL_MARGIN = 3
+MAX_OVERSHOOT_DEG = 10.0
+
+
+class SerialRotator(Rotator):
+    def __init__(
+        self, link: Link, profile: RotatorProfile, *, notify: Notify = ignore, clock: Clock | None = None
+    ) -> None:
+        self.identity = f"{profile.name} rotator on {link.address}"
+        low, high = profile.limits_deg
+        self.limits_deg = (low - profile.boresight_deg, high - profile.boresight_deg)
+        self._link = link
+        self._profile = profile
+        self._line = RotatorLine(link, profile)
+        self._notify = notify
+        self._clock = clock or Clock()
+        self._moving = False
+        self._tolerance = max(profile.tolerance_deg * abs(profile.units_per_deg), 0.5 * 10**-profile.decimals)
+        if profile.notice:
+            notify(profile.notice)
+        link.open()
+        try:
+            self._position = self._start_up()
+        except BaseException:
+            link.close()
+            raise
+
+    def _start_up(self) -> float:
+        commands, replies = self._profile.commands, self._profile.replies
+        if commands.wake and replies.reset:
+            self._line.wake(commands.wake, replies.reset)
+        self._link.take_pending()
+        for command in commands.setup:
+            self._line.send(command)
+            if replies.accepted:
+                self._line.expect(replies.accepted, self._profile.boot_s)
+        position = self._line.position()
+        if not self._profile.keeps_zero:
+            self._notify("this rotator takes the angle it stood at when it started as boresight")
+        return self._profile.units_of(0) if position is None else position
+
+    def move_to(self, angle_deg: float) -> float | None:
+        self.check_reachable(angle_deg)
+        if self._moving:
+            raise InstrumentError(f"the rotator's last move did not end; {LOST_ZERO}")
+        profile, target = self._profile, self._profile.units_of(angle_deg)
+        self.confirm()
+        self._moving = True
+        for _ in range(ATTEMPTS):
+            start = self._position
+            travel_s = abs((target - start) / profile.units_per_deg) / profile.speed_deg_s
+            if profile.commands.position:
+                self._position = self._move_watched(target, travel_s)
+                if abs(self._position - target) <= self._tolerance:
+                    self._moving = False
+                    return profile.angle_of(self._position)
+                self._refuse_if_lost(start, target)
+                problem = f"stopped at {profile.angle_of(self._position):.1f}°"
+            elif self._move_blind(target, travel_s):
+                self._position, self._moving = target, False
+                return None
+            else:
+                problem = "did not confirm its move"
+            self._notify(f"the rotator {problem} on its way to {angle_deg:g}°")
+        raise InstrumentError(
+            f"the rotator {problem} on its way to {angle_deg:g}° ({ATTEMPTS} tries); "
+            "check that the table and its cable are free to turn"
+        )
+
+    def confirm(self) -> None:
+        position = self._line.position()
+        if position is not None and abs(position - self._position) > self._tolerance:
+            was, now = (self._profile.angle_of(units) for units in (self._position, position))
+            raise InstrumentError(f"the rotator went from {was:.1f}° to {now:.1f}° unasked; {LOST_ZERO}")
+
+    def stop(self) -> None:
+        if self._profile.commands.stop:
+            self._line.write(self._profile.commands.stop)
+
+    def close(self) -> None:
+        if self._moving:
+            with suppress(InstrumentError):
+                self.stop()
+        self._link.close()
+
+    def _command(self, target: float, travel_s: float) -> bool:
+        """Start the move and wait for what the controller has to say. False if a reply went missing."""
+        profile, replies = self._profile, self._profile.replies
+        patience = profile.timeout_s + self._clock.wall_seconds(TRAVEL_MARGIN * travel_s)
+        self._line.send(
+            profile.move_command(target - self._position if profile.moves == "relative" else target)
+        )
+        try:
+            if replies.accepted:
+                self._line.expect(replies.accepted, profile.timeout_s)
+            if profile.arrival == "reply" and replies.arrived:
+                if profile.commands.wait:
+                    self._line.write(profile.commands.wait)
+                self._line.expect(replies.arrived, patience)
+        except LinkTimeout:
+            return False
+        return True
+
+    def _move_blind(self, target: float, travel_s: float) -> bool:
+        began = self._clock.now()
+        confirmed = self._command(target, travel_s)
+        if not confirmed and self._profile.moves == "relative":
+            raise InstrumentError(
+                f"the rotator did not confirm a relative move, and repeating it could double it; {LOST_ZERO}"
+            )
+        # Nothing can check an early "done", so the travel time is waited out too.
+        self._clock.sleep(max(began + travel_s - self._clock.now(), 0) + self._profile.settle_s)
+        return confirmed
+
+    def _move_watched(self, target: float, travel_s: float) -> float:
+        """Where the table came to rest: on target before and after settling, or stuck elsewhere."""
+        self._command(target, travel_s)
+        if self._profile.arrival == "time":
+            self._clock.sleep(travel_s)
+        began = changed = self._clock.now()
+        deadline = began + TRAVEL_MARGIN * travel_s + 2 * (STALL_S + self._profile.settle_s)
+        anchor = self._position
+        while True:
+            position = self._read()
+            if abs(position - target) <= self._tolerance:
+                self._clock.sleep(self._profile.settle_s)
+                position = self._read()
+                if abs(position - target) <= self._tolerance:
+                    return position
+            now = self._clock.now()
+            if abs(position - anchor) > self._tolerance:
+                anchor, changed = position, now
+            if now - changed > STALL_S:
+                return position
+            if now > deadline:
+                raise InstrumentError(
+                    f"the rotator is still turning after {now - began:.0f} s; check speed_deg_s in its profile"
+                )
+            remaining_s = abs((target - position) / self._profile.units_per_deg) / self._profile.speed_deg_s
+            self._clock.sleep(min(max(remaining_s / 2, POLL_S), STALL_S / 10))
+
+    def _read(self) -> float:
+        position = self._line.position()
+        assert position is not None
+        return position
+
+    def _refuse_if_lost(self, start: float, target: float) -> None:
+        """A counter that restarted would steer a second try to the wrong angle and call it right."""
+        margin = MAX_OVERSHOOT_DEG * abs(self._profile.units_per_deg)
+        on_the_way = min(start, target) - margin <= self._position <= max(start, target) + margin
+        if not on_the_way or (self._position == 0 and not self._profile.keeps_zero):
+            angle = self._profile.angle_of(self._position)
+            raise InstrumentError(
+                f"the rotator stopped and reads {angle:.1f}°, so it may have lost its zero; {LOST_ZERO}"
+            )

@@ -1,0 +1,29 @@
+"""The simulated range and its flaws."""
+
+from pydantic import Field
+
+from theory.basics import NonNegative, Number, Positive, Value
+
+
+class Echo(Value):
+    """A second path. `level_db` compares it with the direct one, each with the antenna facing it."""
+
+    angle_deg: Number
+    delay_ns: Positive
+    level_db: Number = Field(le=0)
+
+
+class Room(Value):
+    """The defaults are a flawless range with a good analyser."""
+
+    distance_mm: Positive = 500.0
+    offset_mm: Number = 0.0  # of the phase centre, ahead of the rotation axis
+    pointing_deg: Number = 0.0  # the table's reading when the antenna faces the source
+    polarisation_deg: Number = 0.0  # of the source, against the antenna's
+    angle_error_deg: NonNegative = 0.0  # standard deviation of each stop, unseen by the encoder
+    drift_db_per_min: Number = 0.0
+    noise_dbm: Number = -90.0  # in an IF bandwidth of 1 kHz
+    cable_m: NonNegative = 3.0
+    source_gain_dbi: Number = 10.0
+    slipping: bool = False  # the motor turns and the antenna does not
+    echoes: tuple[Echo, ...] = ()

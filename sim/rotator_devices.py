@@ -1,0 +1,179 @@
+"""Rotator controllers as they behave on the wire, written apart from the profiles that drive them."""
+
+import math
+import re
+from abc import abstractmethod
+from typing import ClassVar
+
+from sim.bench import Bench
+from sim.faults import Faults
+from sim.wire import Device, Port
+
+NUMBER = r"([-+]?\d{1,9}(?:\.\d*)?)"
+OVERSHOOT_DEG = 3.0
+
+
+class Controller(Device):
+    command_end: ClassVar[bytes] = b"\n"
+    reply_end: ClassVar[bytes] = b"\r\n"
+    speed_deg_s: ClassVar[float] = 20.0
+    boresight_reading: ClassVar[float] = 0.0
+    banner: ClassVar[str | None] = None  # a controller with none reads an absolute encoder
+
+    def __init__(self, bench: Bench, faults: Faults) -> None:
+        self._table, self._faults = bench.table, faults
+        self._table.speed_deg_s = self.speed_deg_s
+        self._zero_deg = -self.boresight_reading
+        self._done_at = 0.0
+
+    @abstractmethod
+    def obey(self, line: str) -> None: ...
+
+    @property
+    def reading(self) -> float:
+        return self._table.angle_deg - self._zero_deg
+
+    def receive(self, port: Port) -> None:
+        self._port = port
+        for line in port.lines(self.command_end):
+            if self._faults.strikes("echo"):
+                port.send(line.encode("latin-1") + self.reply_end)
+            self.obey(line)
+
+    def say(self, line: str, at: float = 0.0) -> None:
+        data = line.encode() + self.reply_end
+        if self._faults.strikes("garbage"):
+            data = b"\x00\xfe\x9b 17#" + self.reply_end + data
+        self._port.send(data[:-2][: len(line) * 2 // 3] if self._faults.strikes("half_line") else data, at)
+
+    def turn_to(self, reading: float) -> bool:
+        """Start the motor. False if the controller never took the command, or has forgotten it."""
+        if self._faults.strikes("deaf"):
+            return False
+        here, target = self._table.angle_deg, reading + self._zero_deg
+        restarts = self._faults.strikes("reset")
+        self._port.hung_up = self._faults.strikes("unplug")
+        if restarts or self._faults.strikes("stall"):
+            target = (here + target) / 2
+        elif self._faults.strikes("overshoot"):
+            target += math.copysign(OVERSHOOT_DEG, target - here)
+        self._table.go(target)
+        self._done_at = 0.0 if self._faults.strikes("early_idle") else self._table.arrival
+        if restarts and self.banner:
+            self._zero_deg = target
+            self.say(self.banner, self._table.arrival)
+        return not restarts
+
+    def halt(self) -> None:
+        self._table.halt()
+        self._port.outbox.clear()
+        self._done_at = 0.0
+
+
+class AssumedRr(Controller):
+    """The placeholder commands of the `rr` profile. They are labctl's own, not the vendor's."""
+
+    banner = "READY"
+    steps_per_deg = 200 * 16 / 360
+
+    def obey(self, line: str) -> None:
+        if move := re.fullmatch(rf"(MOVE|STEP) {NUMBER}", line):
+            amount = float(move[2])
+            target = amount if move[1] == "MOVE" else self.reading + amount / self.steps_per_deg
+            if abs(target) > 185:
+                self.say("ERR range")
+            elif self.turn_to(target):
+                self.say("OK")
+                self.say("DONE", self._done_at)
+        elif line == "POS?":
+            self.say(f"POS {self.reading:.2f}")
+        elif line == "STEPS?":
+            self.say(f"STEPS {round(self.reading * self.steps_per_deg)}")
+        elif line == "STOP":
+            self.halt()
+            self.say("OK")
+        elif line:
+            self.say("ERR unknown")
+
+
+class Gs232A(Controller):
+    command_end = b"\r"
+    speed_deg_s = 6.0
+    boresight_reading = 180.0
+    azimuth, elevation = "+0{:03d}", "+0000"
+
+    def obey(self, line: str) -> None:
+        line = line.upper()
+        if (move := re.fullmatch(r"M(\d{3})|W(\d{3}) \d{3}", line)) and int(move[1] or move[2]) <= 450:
+            self.turn_to(int(move[1] or move[2]))
+        elif line in ("C", "C2"):
+            self.say(
+                self.azimuth.format(max(round(self.reading), 0)) + (self.elevation if line == "C2" else "")
+            )
+        elif line in ("S", "A"):
+            self.halt()
+        elif line and not re.fullmatch(r"X[1-4]|E", line):
+            self.say("?>")
+
+
+class Gs232B(Gs232A):
+    azimuth, elevation = "AZ={:03d}", "  EL=000"
+
+
+class EasyComm(Controller):
+    reply_end = b"\n"
+    speed_deg_s = 6.0
+    boresight_reading = 180.0
+
+    def receive(self, port: Port) -> None:
+        port.inbox = port.inbox.replace(b"\r", b"\n")
+        super().receive(port)
+
+    def obey(self, line: str) -> None:
+        answers = []
+        for word in line.upper().split():
+            if move := re.fullmatch(rf"AZ{NUMBER}", word):
+                self.turn_to(float(move[1]))
+            elif word in ("AZ", "EL"):
+                answers.append(f"AZ{self.reading:.1f}" if word == "AZ" else "EL0.0")
+            elif word == "SA":
+                self.halt()
+        if answers:
+            self.say(" ".join(answers))
+
+
+class Grbl(Controller):
+    banner = "Grbl 1.1h ['$' for help]"
+
+    def receive(self, port: Port) -> None:
+        self._port = port
+        realtime = re.findall(rb"[?!~\x18]", port.inbox)
+        port.inbox = re.sub(rb"[?!~\x18]", b"", port.inbox).replace(b"\r", b"\n")
+        for character in realtime:
+            if character == b"?":
+                state = "Run" if self._table.moving and self._done_at else "Idle"
+                self.say(f"<{state}|MPos:{self.reading:.3f},0.000,0.000|FS:0,0>")
+            elif character != b"~":
+                self.halt()
+            if character == b"\x18":
+                self._zero_deg = self._table.angle_deg
+                port.send(f"\r\n{self.banner}\r\n".encode())
+        super().receive(port)
+
+    def obey(self, line: str) -> None:
+        if move := re.fullmatch(rf"(?:G53 ?)?G0?[01] ?X{NUMBER}(?: ?F{NUMBER})?", line):
+            if self.turn_to(float(move[1])):
+                self.say("ok")
+        elif re.fullmatch(rf"G4 ?P{NUMBER}", line):
+            self.say("ok", self._done_at)
+        else:
+            self.say("ok" if re.fullmatch(r"(?:G(?:21|90|94) ?)*", line) else "error:20")
+
+
+CONTROLLERS: dict[str, type[Controller]] = {
+    "rr": AssumedRr,
+    "gs232a": Gs232A,
+    "gs232b": Gs232B,
+    "easycomm2": EasyComm,
+    "grbl": Grbl,
+}

@@ -1,0 +1,85 @@
+"""Builds sweeps and scans from rows, saying what became of each row that is not simply kept."""
+
+import numpy as np
+import pandas as pd
+
+from labctl.data import wrapped
+from labctl.errors import InputError
+from theory.basics import Array, amplitude_db
+
+MAX_GRID = 20_000_000
+
+
+def complete_rows(notes: list[str], *columns: Array) -> list[Array]:
+    known = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    if not known.any():
+        raise InputError("no row is complete")
+    if known.all():
+        return list(columns)
+    notes.append(
+        f"left out {np.sum(~known)} row(s) with an empty cell, first data row {np.argmin(known) + 1}"
+    )
+    return [column[known] for column in columns]
+
+
+def sweep_rows(frequency_hz: Array, values: Array, notes: list[str]) -> tuple[Array, Array]:
+    frequency_hz, values = complete_rows(notes, frequency_hz, values)
+    if np.any(np.diff(frequency_hz) < 0):
+        order = np.argsort(frequency_hz, kind="stable")
+        frequency_hz, values = frequency_hz[order], values[order]
+        notes.append("rows sorted by frequency")
+    if repeats := int(np.sum(np.diff(frequency_hz) == 0)):
+        notes.append(f"kept {repeats} row(s) that repeat a frequency")
+    return frequency_hz, values
+
+
+def scan_grid(
+    angle_deg: Array, frequency_hz: Array | None, values: Array, notes: list[str], hint: str
+) -> tuple[Array, Array, Array, tuple[Array, Array] | None]:
+    """Angles in the order met, rising frequencies, the grid, and the first angle's two visits if it has two."""
+    if frequency_hz is None:
+        angle_deg, values = complete_rows(notes, angle_deg, values)
+        column, frequencies = np.zeros(len(values), int), np.array([np.nan])
+    else:
+        angle_deg, frequency_hz, values = complete_rows(notes, angle_deg, frequency_hz, values)
+        column, frequencies = pd.factorize(frequency_hz, sort=True)
+    row, angles = pd.factorize(np.round(angle_deg, 6))
+    if len(angles) * len(frequencies) > MAX_GRID:
+        raise InputError(
+            "its rows do not form a grid of angles and frequencies; check --angle-column and --freq-column"
+        )
+    grid = np.full((len(angles), len(frequencies)), np.nan, complex)
+    grid[row[::-1], column[::-1]] = values[::-1]  # the first of equal places wins
+    repeat = None
+    if (extra := len(values) - int(np.isfinite(grid).sum())) > 0:
+        differs = grid[row, column] != values
+        if not differs.any():
+            notes.append(f"{extra} row(s) stand twice and count once")
+        elif np.all(row[differs] == 0) and np.flatnonzero(differs)[0] >= len(values) - len(frequencies):
+            again = grid[0].copy()
+            again[column[differs]] = values[differs]
+            repeat = grid[0].copy(), again
+            notes.append(f"{angles[0]:g}° stands again at the end and serves as a check on drift")
+        else:
+            raise InputError(
+                f"{angles[row[np.argmax(differs)]]:g}° stands twice with different levels; {hint}"
+            )
+    if gaps := int(np.isnan(grid).sum()):
+        notes.append(f"{gaps} pair(s) of angle and frequency have no value")
+    return (*_without_seam(angles, frequencies, grid, notes), repeat)
+
+
+def _without_seam(
+    angles: Array, frequencies: Array, grid: Array, notes: list[str]
+) -> tuple[Array, Array, Array]:
+    direction, distinct = pd.factorize(np.round(wrapped(angles), 6))
+    if len(distinct) == len(angles):
+        return angles, frequencies, grid
+    first = np.unique(direction, return_index=True)[1]
+    merged = grid[first]
+    for index in np.flatnonzero(np.bincount(direction) > 1):
+        visits = grid[direction == index]
+        level = pd.DataFrame(amplitude_db(visits)).mean().to_numpy()
+        merged[index] = 10 ** (level / 20) * np.exp(1j * np.angle(np.nansum(visits, axis=0)))
+    notes.append(f"{len(angles) - len(distinct)} angle(s) a full turn from another, averaged with it in dB")
+    return angles[first], frequencies, merged

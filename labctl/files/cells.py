@@ -1,0 +1,60 @@
+"""Numbers in cells, as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+Cell = str | float
+_PLAIN_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‒‑﹣－", "-")
+    | dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+    | dict.fromkeys("’‘ʼ´", "'")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f", "")
+)
+_NUMBER = re.compile(
+    r"'?([-+]?) ?((?:\d{1,3}(?:[' ]\d{3})+(?!\d)|\d+)(?:[.,]\d+)*[.,]?|[.,]\d+)(e[-+]?\d+)?"
+    r" ?(°|deg|rad|db[a-z]?|[kmg]?hz|[mµ]?[vw])?",
+    re.IGNORECASE,
+)
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
+MISSING = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "inf", "-inf", "-infinity"}
+
+
+def plain(text: str) -> str:
+    return text if text.isascii() else text.translate(_PLAIN_SIGNS)
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def unit_of(cell: Cell) -> str:
+    match = _NUMBER.fullmatch(cell) if isinstance(cell, str) else None
+    return match[4] or "" if match else ""
+
+
+def to_number(cell: Cell, decimal: str) -> float | None:
+    """The value with this decimal mark, the other mark being allowed only between thousands."""
+    if isinstance(cell, float):
+        return cell
+    match = _NUMBER.fullmatch(cell)
+    if not match:
+        return None
+    thousands = "," if decimal == "." else "."
+    whole, _, fraction = match[2].replace("'", "").replace(" ", "").partition(decimal)
+    if (fraction and not fraction.isdigit()) or (
+        thousands in whole and not _GROUPED[thousands].fullmatch(whole)
+    ):
+        return None
+    return float(f"{match[1]}{whole.replace(thousands, '')}.{fraction}0{match[3] or ''}")
+
+
+def proven_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that some cell can only be read with. 1,234 proves neither."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("," in cell or "." in cell):
+            fits = [mark for mark in ".," if to_number(cell, mark) is not None]
+            if len(fits) == 1:
+                marks.add(fits[0])
+    return marks

@@ -1,0 +1,237 @@
+"""A run on disk. Each angle is a file of its own, whole or absent, so a crash can lose no finished one."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from labctl.data import Scan, Sweep
+from labctl.errors import InputError, RunError
+from labctl.files import tidy
+from labctl.files.manifest import FORMAT_VERSION, Manifest, Step, now
+from labctl.files.text import TEMPORARY_SUFFIX, decode, read_bytes, write_whole
+from labctl.files.toml import validate
+from labctl.files.touchstone import TWO_PORT_ORDER, touchstone_text
+from theory.basics import Array
+
+MANIFEST, LOCK = "manifest.json", ".lock"
+BEFORE, AFTER = "before", "after"
+
+
+@dataclass(frozen=True)
+class Visit:
+    """One sweep at one stop of the table."""
+
+    commanded_deg: float
+    read_back_deg: float | None
+    frequency_hz: Array
+    values: Array
+
+    @property
+    def angle_deg(self) -> float:
+        return self.commanded_deg if self.read_back_deg is None else self.read_back_deg
+
+
+def is_unused(path: Path) -> bool:
+    """Whether a folder holds nothing, or only what a run leaves before its first file."""
+    if not path.exists():
+        return True
+    return path.is_dir() and all(
+        entry.name == LOCK or (entry.name.startswith(MANIFEST) and entry.suffix == TEMPORARY_SUFFIX)
+        for entry in path.iterdir()
+    )
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Be the only process that writes here. The system frees the lock if this one is killed."""
+    lock = FileLock(path / LOCK, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise RunError(f"another labctl is writing {path}; wait for it or stop it") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+class RunFolder:
+    def __init__(self, path: Path, manifest: Manifest) -> None:
+        self.path = path
+        self.manifest = manifest
+
+    @classmethod
+    def open(cls, path: str | Path) -> "RunFolder":
+        file = Path(path) / MANIFEST
+        if not file.is_file():
+            raise InputError(f"{path} is not a run folder: it has no {MANIFEST}")
+        try:
+            keys = json.loads(decode(read_bytes(file)))
+            version = int(keys["format_version"])
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(
+                f"{file} is damaged ({error}); `labctl analyze` still reads the data beside it"
+            ) from None
+        if version > FORMAT_VERSION:
+            raise InputError(f"{path} has format version {version}, from a newer labctl; update this one")
+        manifest = validate(Manifest, keys, str(file))
+        if any(step.antenna >= len(manifest.config.antennas) for step in manifest.steps):
+            raise InputError(f"{file} is damaged: a step names an antenna that the config lacks")
+        return cls(Path(path), manifest)
+
+    def save_manifest(self) -> None:
+        write_whole(self.path / MANIFEST, self.manifest.model_dump_json(indent=1) + "\n", durable=True)
+
+    def set_aside(self, step: Step) -> None:
+        """Keep a step's files under superseded/, so that it can be measured again."""
+        target = next(p for n in count(1) if not (p := self.path / "superseded" / f"{step.id}-{n}").exists())
+        target.mkdir(parents=True)
+        write_whole(target / "step.json", step.model_dump_json(indent=1))
+        step.state, step.started, step.ended, step.settings = "waiting", None, None, None
+        # First the manifest: a waiting step with files is set aside again, a done one without is damage.
+        self.save_manifest()
+        for entry in self.files_of(step):
+            entry.rename(target / entry.name)
+
+    def files_of(self, step: Step) -> list[Path]:
+        return [entry for entry in self.path.iterdir() if entry.name.partition(".")[0] == step.id]
+
+    def save_sweep(self, step: Step, sweep: Sweep) -> None:
+        comments = [self.manifest.caption(step), self.manifest.instruments.get("analyser", "imported"), now()]
+        write_whole(self.path / f"{step.id}.s1p", touchstone_text(sweep, comments), durable=True)
+        write_whole(self.path / f"{step.id}.csv", tidy.sweep_csv(sweep), durable=True)
+
+    def save_visit(self, step: Step, place: int | str, visit: Visit) -> None:
+        """`place` is the angle's index in the scan, or BEFORE or AFTER for the boresight sweeps."""
+        folder = self.path / step.id if isinstance(place, int) else self.path / step.id / "reference"
+        folder.mkdir(parents=True, exist_ok=True)
+        name = f"{place:04d}_{visit.commanded_deg:+08.3f}deg" if isinstance(place, int) else place
+        read_back = "none" if visit.read_back_deg is None else f"{visit.read_back_deg:.10g}"
+        comments = [
+            f"angle_deg = {visit.angle_deg:.10g}",
+            f"commanded_deg = {visit.commanded_deg:.10g}",
+            f"read_back_deg = {read_back}",
+            f"time = {now()}",
+        ]
+        sweep = Sweep(
+            frequency_hz=visit.frequency_hz,
+            values=visit.values,
+            has_phase=step.has_phase,
+            parameter=step.parameter,
+            simulated=step.simulated,
+        )
+        write_whole(folder / f"{name}.s2p", touchstone_text(sweep, comments), durable=True)
+
+    def visit_paths(self, step: Step) -> dict[int, Path]:
+        paths = sorted((self.path / step.id).glob("[0-9][0-9][0-9][0-9]_*deg.s2p"))
+        return {int(path.name[:4]): path for path in paths}
+
+    def visits(self, step: Step) -> list[Visit]:
+        return [self._read_visit(step, path) for path in self.visit_paths(step).values()]
+
+    def reference(self, step: Step, place: str) -> Visit | None:
+        path = self.path / step.id / "reference" / f"{place}.s2p"
+        return self._read_visit(step, path) if path.is_file() else None
+
+    def _read_visit(self, step: Step, path: Path) -> Visit:
+        with _intact(path):
+            text = path.read_text("ascii")
+            stated = dict(re.findall(r"^! (\w+) = (\S+)$", text, re.MULTILINE))
+            frequency_hz, values = _touchstone_columns(text, step)
+            read_back = None if stated["read_back_deg"] == "none" else float(stated["read_back_deg"])
+            return Visit(float(stated["commanded_deg"]), read_back, frequency_hz, values)
+
+    def export_scan(self, step: Step) -> None:
+        if visits := self.visits(step):
+            commanded = np.array([visit.commanded_deg for visit in visits])
+            write_whole(self.path / f"{step.id}.csv", tidy.scan_csv(self._scan_of(step, visits), commanded))
+
+    def sweep(self, step: Step) -> Sweep | None:
+        if step.state != "done":
+            return None
+        path = self.path / f"{step.id}.s1p"
+        with _intact(path):
+            text = path.read_text("ascii")
+            frequency_hz, values = _touchstone_columns(text, step)
+            ohms = float(re.findall(r"^# .* R (\S+)$", text, re.MULTILINE)[0])
+        return Sweep(
+            frequency_hz=frequency_hz,
+            values=values,
+            has_phase=step.has_phase,
+            parameter=step.parameter,
+            reference_ohm=ohms,
+            simulated=step.simulated,
+        )
+
+    def scan(self, step: Step) -> Scan | None:
+        """What there is of a scan, which may be partial."""
+        if step.state == "waiting":
+            return None
+        if step.imported is not None:
+            return self._imported_scan(step)
+        visits = self.visits(step)
+        if step.state == "done" and len(visits) != len(self.manifest.config.scan.angles_deg):
+            raise InputError(
+                f"{self.path / step.id} lacks some of its angles; copy the whole run folder again"
+            )
+        return self._scan_of(step, visits) if visits else None
+
+    def _scan_of(self, step: Step, visits: list[Visit]) -> Scan:
+        before, after = self.reference(step, BEFORE), self.reference(step, AFTER)
+        planned = len(self.manifest.config.scan.angles_deg)
+        partial = len(visits) < planned
+        return Scan(
+            angle_deg=np.array([visit.angle_deg for visit in visits]),
+            frequency_hz=visits[0].frequency_hz,
+            values=np.array([visit.values for visit in visits]),
+            has_phase=step.has_phase,
+            parameter=step.parameter,
+            plane=step.plane,
+            simulated=step.simulated,
+            partial=partial,
+            repeat=(before.values, after.values) if before and after else None,
+            description=f"{self.manifest.caption(step)}, {'PARTIAL: ' * partial}{len(visits)} of {planned} angles",
+        )
+
+    def _imported_scan(self, step: Step) -> Scan:
+        path = self.path / f"{step.id}.csv"
+        with _intact(path):
+            axes, values = tidy.read_tidy(path, step.has_phase)
+        angle_deg, row = np.unique(axes[:, 0], return_inverse=True)
+        frequency_hz, column = np.unique(axes[:, 1], return_inverse=True)
+        grid = np.full((len(angle_deg), len(frequency_hz)), np.nan, complex)
+        grid[row, column] = values
+        return Scan(
+            angle_deg=angle_deg,
+            frequency_hz=frequency_hz,
+            values=grid,
+            has_phase=step.has_phase,
+            parameter=step.parameter,
+            plane=step.plane,
+            in_dbi=step.in_dbi,
+            simulated=step.simulated,
+            description=step.imported or "",
+        )
+
+
+def _touchstone_columns(text: str, step: Step) -> tuple[Array, Array]:
+    table = np.loadtxt(text.splitlines(), comments=("!", "#"), ndmin=2)
+    if not text.endswith("\n") or (step.settings and len(table) != step.settings.points):
+        raise ValueError("it is cut short")
+    real = 1 + 2 * TWO_PORT_ORDER.index(step.parameter) if table.shape[1] > 3 else 1
+    return table[:, 0].copy(), table[:, real] + 1j * table[:, real + 1]
+
+
+@contextmanager
+def _intact(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, KeyError, IndexError) as error:
+        raise InputError(f"{path} is missing or damaged ({error}); copy the run folder again") from None

@@ -1,0 +1,48 @@
+"""Tidy CSV: one row for each frequency, or for each angle and frequency. No cell holds a user's text."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from labctl.data import Measurement, Scan, Sweep
+from theory.basics import Array, amplitude_db
+
+
+def _header(axes: str, data: Measurement) -> str:
+    name = data.parameter if re.fullmatch(r"S\d\d", data.parameter) else "level"
+    unit = "dBi" if isinstance(data, Scan) and data.in_dbi else "dB"
+    return f"{axes},{name}_{unit}" + (f",{name}_re,{name}_im" if data.has_phase else "") + ",source\n"
+
+
+def _rows(prefix: str, frequency_hz: Array, values: Array, data: Measurement) -> str:
+    known = np.isfinite(values)
+    columns = [frequency_hz, amplitude_db(values), *([values.real, values.imag] if data.has_phase else [])]
+    source = "simulated" if data.simulated else "measured"
+    row = f"{prefix}%.14g,%.6f{',%.10g,%.10g' * data.has_phase},{source}\n"
+    return ((row * int(known.sum())) % tuple(np.column_stack(columns)[known].ravel().tolist())).replace(
+        "nan", ""
+    )
+
+
+def sweep_csv(sweep: Sweep) -> str:
+    return _header("freq_Hz", sweep) + _rows("", sweep.frequency_hz, sweep.values, sweep)
+
+
+def scan_csv(scan: Scan, commanded_deg: Array | None = None) -> Iterator[str]:
+    """In pieces, so that a long scan is never in memory as text. `angle_deg` is the read-back angle if any."""
+    yield _header("angle_deg,freq_Hz" if commanded_deg is None else "angle_deg,commanded_deg,freq_Hz", scan)
+    for index, angle in enumerate(scan.angle_deg):
+        prefix = f"{angle:.10g}," + ("" if commanded_deg is None else f"{commanded_deg[index]:.10g},")
+        yield _rows(prefix, scan.frequency_hz, scan.values[index], scan)
+
+
+def read_tidy(path: Path, has_phase: bool) -> tuple[Array, Array]:
+    """The axis columns and the values of a file written here."""
+    lines = path.read_text("utf-8-sig").replace(",,", ",nan,").splitlines()
+    count = lines[0].count(",")
+    table = np.loadtxt(lines[1:], delimiter=",", usecols=range(count), ndmin=2)
+    if has_phase:
+        return table[:, :-3], table[:, -2] + 1j * table[:, -1]
+    return table[:, :-1], 10 ** (table[:, -1] / 20) + 0j

@@ -1,0 +1,1 @@
+"""From measurements and models to figures, scores and findings."""

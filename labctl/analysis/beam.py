@@ -1,0 +1,116 @@
+"""The figures of one sampled pattern cut."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from labctl.data import wrapped
+from labctl.errors import InputError
+from theory.basics import Array, amplitude_db
+
+MIN_ANGLES = 3
+LOBE_PROMINENCE_DB = 1.0
+MAX_SEAM_DEG = 50.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Magnitudes at rising angles, which run on across ±180° if a sector lies there."""
+
+    angle_deg: Array
+    magnitude: Array
+    closed: bool
+
+    @classmethod
+    def of(cls, angle_deg: Array, values: Array) -> "Cut":
+        known = np.isfinite(values)
+        angles, place = np.unique(np.round(wrapped(angle_deg[known]), 6), return_inverse=True)
+        if len(angles) < MIN_ANGLES:
+            raise InputError(f"a pattern needs at least {MIN_ANGLES} angles, and this one has {len(angles)}")
+        magnitude = np.bincount(place, np.abs(values[known])) / np.bincount(place)
+        if not magnitude.any():
+            raise InputError("the pattern is zero at every angle")
+        gaps = np.diff(angles, append=angles[0] + 360)
+        second, largest = np.sort(gaps)[-2:]
+        closed = bool(largest <= min(2.1 * second, MAX_SEAM_DEG))
+        start = 0 if closed else (int(np.argmax(gaps)) + 1) % len(angles)
+        return cls(np.r_[angles[start:], angles[:start] + 360], np.roll(magnitude, -start), closed)
+
+    @property
+    def level_db(self) -> Array:
+        """Relative to the peak."""
+        return amplitude_db(self.magnitude / self.peak_magnitude)
+
+    @cached_property
+    def _curve(self) -> CubicSpline:
+        # The field is smooth where its logarithm is not: straight lines in dB read narrow beams low.
+        if self.closed:
+            ends = np.r_[self.angle_deg, self.angle_deg[0] + 360], np.r_[self.magnitude, self.magnitude[0]]
+            return CubicSpline(*ends, bc_type="periodic")
+        return CubicSpline(self.angle_deg, self.magnitude, extrapolate=False)
+
+    def magnitude_at(self, angle_deg: Array | float) -> Array:
+        """NaN outside a sector."""
+        return np.asarray(np.abs(self._curve((angle_deg - self.angle_deg[0]) % 360 + self.angle_deg[0])))
+
+    @cached_property
+    def peak_deg(self) -> float:
+        best = int(np.argmax(self.magnitude))
+        around = np.r_[self.angle_deg[-1] - 360, self.angle_deg, self.angle_deg[0] + 360]
+        if not self.closed:
+            around[[0, -1]] = self.angle_deg[[0, -1]]
+        fine = np.r_[self.angle_deg[best], np.linspace(around[best], around[best + 2], 201)]
+        return float(wrapped(fine[np.nanargmax(self.magnitude_at(fine))]))
+
+    @cached_property
+    def peak_magnitude(self) -> float:
+        return float(np.fmax(self.magnitude_at(self.peak_deg), self.magnitude.max()))
+
+    @cached_property
+    def half_power_deg(self) -> tuple[float, float] | None:
+        """The first half-power angle on each side of the peak, if the samples hold both."""
+        half = self.peak_magnitude / np.sqrt(2)
+        if self.magnitude.min() > half:
+            return None
+        crossings = self._curve.solve(half, extrapolate=False)
+        peak = (self.peak_deg - self.angle_deg[0] + 1e-9) % 360 + self.angle_deg[0]
+        if self.closed:
+            crossings = np.r_[crossings - 360, crossings, crossings + 360]
+        below, above = crossings[crossings < peak], crossings[crossings > peak]
+        if not len(below) or not len(above):
+            return None
+        left, right = float(below.max()), float(above.min())
+        if np.sum((self.angle_deg - left) % 360 < right - left) < 2:
+            return None  # narrower than the steps can show
+        return left - peak + self.peak_deg, right - peak + self.peak_deg
+
+    @property
+    def hpbw_deg(self) -> float | None:
+        edges = self.half_power_deg
+        return edges[1] - edges[0] if edges else None
+
+    @property
+    def front_to_back_db(self) -> float | None:
+        back = float(self.magnitude_at(self.peak_deg + 180))
+        return float(-amplitude_db(back / self.peak_magnitude)) if np.isfinite(back) else None
+
+    @property
+    def side_lobe_db(self) -> float | None:
+        """The highest lobe outside the main one, a back lobe included."""
+        level, best = self.level_db, int(np.argmax(self.magnitude))
+        if self.half_power_deg is None:
+            return None
+        if self.closed:
+            level = np.roll(level, -best)
+            sides = [level, np.roll(level[::-1], 1)]
+        else:
+            sides = [level[best:], level[best::-1]]
+        lobes = []
+        for side in sides:
+            valley = np.minimum.accumulate(side)
+            later_valley = np.minimum.accumulate(side[::-1])[::-1]
+            is_lobe = (np.minimum(side - valley, side - later_valley) >= LOBE_PROMINENCE_DB) & (valley < -3)
+            lobes += side[is_lobe & ((later_valley < -3) | (not self.closed))].tolist()
+        return max(lobes, default=None)

@@ -1,0 +1,57 @@
+"""The figures of a reflection sweep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labctl.data import Sweep
+from theory.basics import amplitude_db
+
+MATCHED_DB = -10.0
+
+
+def vswr(level_db: float) -> float | None:
+    magnitude = 10 ** (level_db / 20)
+    return (1 + magnitude) / (1 - magnitude) if magnitude < 1 else None
+
+
+@dataclass(frozen=True)
+class BandMatch:
+    """`mean_db` is the mean reflected power, so that one deep notch cannot flatter it."""
+
+    band_hz: tuple[float, float]
+    worst_db: float
+    worst_hz: float
+    mean_db: float
+    best_db: float
+    best_hz: float
+
+
+def band_match(sweep: Sweep, band_hz: tuple[float, float]) -> BandMatch | None:
+    """None unless the sweep covers the whole band."""
+    low, high = band_hz
+    inside = (sweep.frequency_hz >= low - 1) & (sweep.frequency_hz <= high + 1)
+    if sweep.frequency_hz[0] > low + 1 or sweep.frequency_hz[-1] < high - 1 or not inside.any():
+        return None
+    frequency, level = sweep.frequency_hz[inside], sweep.level_db[inside]
+    mean_db = float(amplitude_db(np.sqrt(np.mean(np.abs(sweep.values[inside]) ** 2))))
+    worst, best = np.argmax(level), np.argmin(level)
+    return BandMatch(
+        band_hz,
+        float(level[worst]),
+        float(frequency[worst]),
+        mean_db,
+        float(level[best]),
+        float(frequency[best]),
+    )
+
+
+def matched_bands(sweep: Sweep) -> list[tuple[float, float]]:
+    """Where S11 is below −10 dB, the edges interpolated between samples."""
+    frequency, level = sweep.frequency_hz, sweep.level_db
+    matched = level <= MATCHED_DB
+    before = np.flatnonzero(np.diff(matched))
+    share = (MATCHED_DB - level[before]) / (level[before + 1] - level[before])
+    crossings = frequency[before] + share * (frequency[before + 1] - frequency[before])
+    edges = np.r_[frequency[:1][matched[:1]], crossings, frequency[-1:][matched[-1:]]].tolist()
+    return list(zip(edges[0::2], edges[1::2], strict=True))

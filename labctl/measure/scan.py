@@ -1,0 +1,85 @@
+"""The scan loop, and the check that lets an interrupted one go on."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from drivers import Analyser, Rotator, SweepSetup
+from labctl.errors import RunError
+from labctl.files.manifest import Step
+from labctl.files.run_folder import AFTER, BEFORE, RunFolder, Visit
+from labctl.measure.operator import Operator
+from theory.basics import Array, amplitude_db
+
+LEVEL_TOLERANCE_DB = 0.5
+SHAPE_TOLERANCE_DB = 0.5
+NOISE_MARGIN = 3
+
+
+def scan(
+    run: RunFolder, step: Step, analyser: Analyser, setup: SweepSetup, rotator: Rotator, operator: Operator
+) -> None:
+    """Boresight, every angle in rising order, and back the same way to boresight, where drift then shows."""
+    angles = run.manifest.config.scan.angles_deg
+    home = min(angles, key=abs)
+    for angle in (angles[0], angles[-1]):
+        rotator.check_reachable(angle)
+
+    def visit(angle_deg: float) -> Visit:
+        read_back = rotator.move_to(angle_deg)
+        values = analyser.sweep()
+        rotator.confirm()
+        return Visit(angle_deg, read_back, setup.frequency_hz, values)
+
+    earlier, before = run.visits(step), run.reference(step, BEFORE)
+    if before is None:
+        run.save_visit(step, BEFORE, visit(home))
+    else:
+        check_continuity(before, earlier, visit)
+    stored = run.visit_paths(step)
+    operator.scan_started(run.manifest, step, earlier)
+    try:
+        for index, angle in enumerate(angles):
+            if index not in stored:
+                fresh = visit(angle)
+                run.save_visit(step, index, fresh)
+                operator.angle_saved(fresh)
+    finally:
+        operator.scan_ended()
+    run.save_visit(step, AFTER, visit(home))
+
+
+def _distance(first: Array, second: Array) -> float:
+    return float(np.sqrt(np.mean((np.abs(first) - np.abs(second)) ** 2)))
+
+
+def _noise(values: Array) -> float:
+    """From what is left after a smooth curve through neighbouring frequencies."""
+    return float(np.std(np.diff(np.abs(values), 4)) / np.sqrt(70)) if len(values) > 8 else 0.0
+
+
+def check_continuity(boresight: Visit, earlier: list[Visit], visit: Callable[[float], Visit]) -> None:
+    """Measure again the stored angle at which a moved zero would show most: where the pattern is steepest."""
+    old, neighbours = boresight, []
+    if len(earlier) >= 3:
+        gaps = [_distance(a.values, b.values) for a, b in zip(earlier, earlier[1:], strict=False)]
+        middle = 1 + int(np.argmax(np.minimum(gaps[:-1], gaps[1:])))
+        if min(gaps[middle - 1 : middle + 1]) > NOISE_MARGIN * 2 * _noise(earlier[middle].values):
+            old, neighbours = earlier[middle], [earlier[middle - 1], earlier[middle + 1]]
+    new = visit(old.commanded_deg)
+    gain = float(np.linalg.norm(new.values) / np.linalg.norm(old.values))
+    size = float(np.sqrt(np.mean(np.abs(old.values) ** 2)))
+    allowed = size * (10 ** (SHAPE_TOLERANCE_DB / 20) - 1) + NOISE_MARGIN * _noise(old.values)
+    nearer = [n for n in neighbours if _distance(new.values, n.values) < _distance(new.values, old.values)]
+    if nearer:
+        found = f"now reads as {nearer[0].commanded_deg:g}° did"
+    elif abs(change_db := float(amplitude_db(gain))) > LEVEL_TOLERANCE_DB:
+        found = f"reads {change_db:+.1f} dB against its stored sweep"
+    elif _distance(new.values / gain, old.values) > allowed:
+        found = "no longer has the shape of its stored sweep"
+    else:
+        return
+    raise RunError(
+        f"{old.commanded_deg:g}° {found}, so the table's zero, the antenna or a cable has changed; "
+        "put it back and resume again, or start a new run"
+    )

@@ -1,0 +1,26 @@
+"""The `labctl` command. Each command loads its heavy libraries only when it runs."""
+
+import io
+import sys
+
+from labctl.cli.commands import app
+from labctl.cli.output import complain
+
+__all__ = ["main"]
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old Windows console has no ° or λ
+    try:
+        app(arguments, prog_name="labctl")
+    except Exception as error:
+        from drivers import InstrumentError
+        from labctl.errors import InputError, RunError
+        from theory import ModelError
+
+        if not isinstance(error, InputError | ModelError | RunError | InstrumentError | OSError):
+            raise
+        complain(error)
+        sys.exit(2 if isinstance(error, InputError | ModelError) else 1)

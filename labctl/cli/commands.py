@@ -1,0 +1,178 @@
+"""Every command's name, options and help. The work is in the module that each one imports."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Exit, Option, Typer
+
+from labctl.cli import options as o
+from labctl.cli.output import say
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"labctl {version('antenna-labctl')}")
+        raise Exit
+
+
+@app.callback()
+def _labctl(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Measure, predict, score and report the antennas of the lab. Try: labctl run --sim"""
+
+
+@app.command()
+def run(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    resume: o.Resume = False,
+    guided: o.Guided = None,
+    live: o.Live = "auto",
+    speed: o.Speed = None,
+    json: o.Json = False,
+) -> None:
+    """Do the whole experiment and write the report."""
+    from labctl.cli.measuring import Request, measure_and_report
+
+    measure_and_report(Request("run", config, sim, out, seed, resume, guided, live, speed, json))
+
+
+@app.command()
+def s11(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    resume: o.Resume = False,
+    antenna: o.Which = None,
+    guided: o.Guided = None,
+    speed: o.Speed = None,
+    json: o.Json = False,
+) -> None:
+    """Measure the reflection of one antenna."""
+    from labctl.cli.measuring import Request, measure_and_report
+
+    measure_and_report(Request("s11", config, sim, out, seed, resume, guided, "off", speed, json, antenna))
+
+
+@app.command()
+def scan(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    resume: o.Resume = False,
+    antenna: o.Which = None,
+    plane: o.Plane = None,
+    guided: o.Guided = None,
+    live: o.Live = "auto",
+    speed: o.Speed = None,
+    json: o.Json = False,
+) -> None:
+    """Measure one pattern cut of one antenna."""
+    from labctl.cli.measuring import Request, measure_and_report
+
+    measure_and_report(
+        Request("scan", config, sim, out, seed, resume, guided, live, speed, json, antenna, plane)
+    )
+
+
+@app.command()
+def predict(
+    antenna: Annotated[str, Argument(metavar="ANTENNA", help=o.ANTENNA_HELP)],
+    freq: Annotated[str, Option(metavar="F", help="A frequency: 6GHz, 6000MHz or 6e9.")],
+    model: o.Model = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write both cuts in dBi, by 1°.")] = None,
+    s11: Annotated[
+        Path | None, Option(metavar="FILE.s1p", help="Write S11. The antenna needs a [probe].")
+    ] = None,
+    start: Annotated[str, Option(metavar="F", help="The first frequency of --s11.")] = "2GHz",
+    stop: Annotated[str, Option(metavar="F", help="The last frequency of --s11.")] = "6GHz",
+    points: Annotated[int, Option(min=2, max=100001, metavar="N", help="The points of --s11.")] = 201,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw both cuts, as PNG, SVG or PDF.")] = None,
+    json: o.Json = False,
+) -> None:
+    """Predict an antenna's pattern and S11."""
+    from labctl.cli import predicting
+
+    predicting.predict(antenna, freq, model, csv, s11, (start, stop, points), plot, json)
+
+
+@app.command()
+def analyze(
+    context: Context,
+    file: o.DataFile,
+    freq: o.Freq = None,
+    plane: o.Plane = None,
+    gate: Annotated[
+        bool, Option("--gate", help="Remove echoes. Needs a sweep with phase at each angle.")
+    ] = False,
+    json: o.Json = False,
+    table: o.Table = None,
+    where: o.Where = None,
+    angle_column: o.AngleColumn = None,
+    freq_column: o.FreqColumn = None,
+    level_column: o.LevelColumn = None,
+    parameter: o.Parameter = None,
+    unit: o.Unit = None,
+    freq_unit: o.FreqUnit = None,
+    angle_unit: o.AngleUnit = None,
+    angle_step: o.AngleStep = None,
+) -> None:
+    """Give the figures of a measured pattern or reflection."""
+    from labctl.cli import analysing
+
+    analysing.analyze(file, analysing.selection_from(context.params), freq, plane, gate, json)
+
+
+@app.command()
+def report(folder: o.RunDir, json: o.Json = False) -> None:
+    """Rebuild the report of a run, finished or not."""
+    from labctl.cli.reporting import report_on
+
+    report_on(folder, json)
+
+
+@app.command()
+def sim(
+    config: o.ConfigFile = None,
+    antenna: o.Which = None,
+    plane: o.Plane = None,
+    analyser: Annotated[
+        str | None, Option(metavar="MODEL", help="fieldfox, n9912a, pna, ena, copper_mountain or znb.")
+    ] = None,
+    rotator: Annotated[
+        str | None, Option(metavar="PROFILE", help="rr, gs232a, gs232b, easycomm2 or grbl.")
+    ] = None,
+    port: Annotated[int, Option(min=0, max=65535, help="The analyser's port. 0 takes a free one.")] = 0,
+    rotator_port: Annotated[
+        int, Option(min=0, max=65535, help="The rotator's port. 0 takes a free one.")
+    ] = 0,
+    fault: Annotated[list[str] | None, Option(metavar="NAME[:AFTER[:TIMES]]", help="Inject a fault.")] = None,
+    speed: Annotated[
+        float, Option(min=0.01, max=1e6, metavar="X", help="Run X times faster than real time.")
+    ] = 1.0,
+    seed: o.Seed = None,
+    json: o.Json = False,
+) -> None:
+    """Serve the simulated instruments on this machine until Ctrl-C."""
+    from labctl.cli import serving
+
+    serving.serve(
+        config, antenna, plane, (analyser, rotator), (port, rotator_port), fault or [], speed, seed or 0, json
+    )

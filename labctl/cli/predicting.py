@@ -1,0 +1,78 @@
+"""`labctl predict`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from labctl.cli.output import remark, say, say_json, say_rows
+from labctl.data import Sweep
+from labctl.errors import InputError
+from labctl.files.antennas import load_antenna
+from labctl.files.text import write_whole
+from labctl.files.touchstone import touchstone_text
+from labctl.units import format_hertz, format_number, parse_hertz
+from theory import Antenna, FarField
+from theory.basics import MM, PLANES
+
+
+def cuts_csv(field: FarField) -> str:
+    angles = np.arange(-180, 181)
+    rows = zip(angles, *(field.cut_dbi(plane, angles) for plane in PLANES), strict=True)
+    return "angle_deg,h_plane_dbi,e_plane_dbi\n" + "".join(
+        f"{angle},{h:.3f},{e:.3f}\n" for angle, h, e in rows
+    )
+
+
+def _reflection(antenna: Antenna, model: str | None, sweep: tuple[str, str, int]) -> Sweep:
+    start, stop = parse_hertz(sweep[0]), parse_hertz(sweep[1])
+    if start >= stop:
+        raise InputError("--start must be below --stop")
+    if model not in (None, antenna.models[0]):
+        raise InputError(f"the {model} model gives no S11; leave out --model or --s11")
+    frequency_hz = np.linspace(start, stop, sweep[2])
+    values = antenna.reflection(frequency_hz)
+    if values is None:
+        raise InputError(f'S11 needs kind = "layers" with a [probe], which {antenna.label} does not have')
+    return Sweep(frequency_hz=frequency_hz, values=values, has_phase=True, parameter="S11")
+
+
+def predict(
+    name: str,
+    freq: str,
+    model: str | None,
+    csv: Path | None,
+    s11: Path | None,
+    sweep: tuple[str, str, int],
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    antenna = load_antenna(name)
+    field = antenna.far_field(parse_hertz(freq), model)
+    if s11:
+        note = f"PREDICTED by labctl for {antenna.label}, with the probe of its file; not measured"
+        write_whole(s11, touchstone_text(_reflection(antenna, model, sweep), [note]))
+    if csv:
+        write_whole(csv, cuts_csv(field))
+    if plot:
+        from labctl.report.single_plots import save_prediction
+
+        save_prediction(plot, antenna.label, field)
+    figures = {
+        "directivity_dbi": field.directivity_dbi,
+        "hpbw_h_deg": field.hpbw_deg("H"),
+        "hpbw_e_deg": field.hpbw_deg("E"),
+        "phase_centre_h_mm": round(field.phase_centre_m("H") / MM, 6),
+        "phase_centre_e_mm": round(field.phase_centre_m("E") / MM, 6),
+        **field.figures,
+    }
+    for warning in field.warnings:
+        remark(f"warning: {warning}")
+    if as_json:
+        say_json(
+            {"model": field.model, "frequency_hz": field.frequency_hz, **figures, "warnings": field.warnings}
+        )
+    else:
+        say(f"{antenna.label} at {format_hertz(field.frequency_hz)}, model {field.model}")
+        say_rows(
+            [(key, format_number(value, 3 if abs(value or 0) < 2 else 2)) for key, value in figures.items()]
+        )

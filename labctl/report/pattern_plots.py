@@ -1,0 +1,86 @@
+"""Plots of patterns. Boresight is up, positive angles are clockwise, and the dB scale is always the same."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+from matplotlib.figure import Figure as Canvas
+from matplotlib.projections.polar import PolarAxes
+
+from labctl.analysis.score import SCORED_RANGE_DB, Overlay
+from labctl.report import style
+from labctl.report.style import Curve
+from theory.basics import HALF_POWER_DB, Array
+
+FLOOR_DB, TOP_DB = -40.0, 3.0
+
+
+def polar_axes(figure: Canvas, bottom: float) -> PolarAxes:
+    axes = cast(PolarAxes, figure.add_axes((0.1, bottom + 0.06, 0.8, 0.81 - bottom), projection="polar"))
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    axes.set_ylim(FLOOR_DB, TOP_DB)
+    axes.tick_params(axis="x", pad=6, labelsize=8.5)
+    ticks = np.arange(0, 360, 30)
+    axes.set_xticks(np.radians(ticks), [f"{t}°" if t <= 180 else f"−{360 - t}°" for t in ticks])
+    axes.set_yticks(
+        [-30, -20, -10, 0], ["−30", "−20", "−10", "0 dB"], size=8, color="#505862", ha="left", va="center"
+    )
+    axes.set_rlabel_position(165)
+    axes.plot(np.linspace(0, 2 * np.pi, 121), np.full(121, HALF_POWER_DB), ":", color=style.GREY, linewidth=1)
+    axes.text(np.radians(-135), HALF_POWER_DB, "−3 dB", size=8, color="#505862", ha="left", va="bottom")
+    return axes
+
+
+def on_polar(angle_deg: Array, level_db: Array) -> tuple[Array, Array]:
+    return np.radians(angle_deg), np.maximum(level_db, FLOOR_DB)
+
+
+def polar_plot(
+    title: str,
+    curves: list[Curve],
+    simulated: bool,
+    half_power_deg: Sequence[float] = (),
+    floor_db: float | None = None,
+) -> Canvas:
+    figure = style.canvas(title, simulated)
+    axes = polar_axes(figure, style.legend_height(curves))
+    if floor_db is not None and floor_db > FLOOR_DB:
+        axes.fill_between(
+            np.linspace(0, 2 * np.pi, 121), FLOOR_DB, floor_db, color=style.GREY, alpha=0.22, lw=0
+        )
+    for angle in np.radians(half_power_deg):
+        axes.plot([angle, angle], [FLOOR_DB, HALF_POWER_DB], color=style.BLUE, linewidth=0.6)
+    style.draw_curves(
+        figure, axes, [replace(c, x=on_polar(c.x, c.y)[0], y=on_polar(c.x, c.y)[1]) for c in curves]
+    )
+    return figure
+
+
+def residual_plot(title: str, curves: list[Curve], laid: Overlay, simulated: bool) -> Canvas:
+    """The cut on square axes, over the residual of the points that were scored."""
+    figure = style.canvas(title, simulated)
+    bottom = style.legend_height(curves) + 0.11
+    lower = figure.add_axes((0.15, bottom, 0.81, 0.17))
+    upper = figure.add_axes((0.15, bottom + 0.21, 0.81, 0.71 - bottom))
+    if laid.floor_db is not None and laid.floor_db > FLOOR_DB:
+        upper.axhspan(FLOOR_DB, laid.floor_db, color=style.GREY, alpha=0.22, linewidth=0)
+        upper.text(0, FLOOR_DB + 0.7, "noise floor", size=8, color="#505862", ha="center")
+    upper.axhline(HALF_POWER_DB, linestyle=":", color=style.GREY, linewidth=1)
+    upper.text(177, HALF_POWER_DB + 0.6, "−3 dB", size=8, color="#505862", ha="right")
+    upper.axhline(-SCORED_RANGE_DB, color=style.GREY, linewidth=0.8)
+    style.draw_curves(figure, upper, curves)
+    upper.set(ylim=(FLOOR_DB, TOP_DB), ylabel="Level (dB)", yticks=np.arange(FLOOR_DB, 1, 10))
+    upper.tick_params(labelbottom=False)
+    residual = laid.residual_db[laid.scored]
+    reach = max(np.ceil(np.abs(residual).max(initial=0)), 1)
+    lower.plot(laid.angle_deg[laid.scored], residual, **style.MEASURED | {"linewidth": 0})
+    lower.set(
+        ylim=(-1.15 * reach, 1.15 * reach), yticks=[-reach, 0, reach], ylabel="Error (dB)", xlabel="Angle (°)"
+    )
+    for axes in (upper, lower):
+        axes.set(xlim=(-180, 180), xticks=np.arange(-180, 181, 60))
+        axes.grid()
+        axes.yaxis.set_label_coords(-0.115, 0.5)
+    return figure

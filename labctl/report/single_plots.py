@@ -1,0 +1,37 @@
+"""One plot in a file of its own, for the commands that write no report."""
+
+import io
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.figure import Figure as Canvas
+
+from labctl.analysis.score import Prediction
+from labctl.errors import InputError
+from labctl.files.text import write_whole
+from labctl.report import style
+from labctl.report.pattern_plots import polar_plot
+from labctl.report.style import Curve
+from labctl.units import format_hertz
+from theory import FarField
+from theory.basics import PLANES
+
+
+def save_plot(path: Path, draw: Callable[[], Canvas]) -> None:
+    if (form := path.suffix[1:].lower()) not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    buffer = io.BytesIO()
+    with style.styled():
+        draw().savefig(buffer, format=form, dpi=150)
+    write_whole(path, buffer.getvalue())
+
+
+def save_prediction(path: Path, name: str, field: FarField) -> None:
+    cuts = {plane: Prediction.of(field, plane).cut for plane in PLANES}
+    curves = [
+        Curve(f"{plane}-plane", cut.angle_deg, cut.level_db, look)
+        for (plane, cut), look in zip(cuts.items(), style.SERIES, strict=False)
+    ]
+    save_plot(
+        path, lambda: polar_plot(f"{name}, {format_hertz(field.frequency_hz)}", curves, simulated=False)
+    )

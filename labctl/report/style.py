@@ -1,0 +1,110 @@
+"""The look of every plot."""
+
+import io
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from theory.basics import Array
+
+# Okabe and Ito's colours. No two curves of a plot share a dash or marker, so grey print works too.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, GREY = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#8a929b",
+)
+Look = dict[str, Any]
+MEASURED: Look = {"color": BLUE, "marker": "o", "markersize": 2.8, "linewidth": 0.9, "zorder": 4}
+SWEPT: Look = {"color": BLUE, "linewidth": 1.7, "zorder": 4}
+RAW: Look = {"color": GREY, "marker": "x", "markersize": 3, "markeredgewidth": 0.7, "linewidth": 0}
+PREDICTED: Look = {"color": "#1b1f24", "linewidth": 1.3, "zorder": 3}
+CLOSED_FORM: Look = {"color": VERMILION, "linewidth": 1.2, "linestyle": "--"}
+SERIES: tuple[Look, ...] = tuple(
+    {"color": colour, "linestyle": dash, "linewidth": 1.5}
+    for colour, dash in (
+        (BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), ("#1b1f24", ":"), (PURPLE, (0, (6, 1, 1, 1, 1, 1))), (ORANGE, (0, (8, 3)))
+    )
+)  # fmt: skip
+SIZE = (4.6, 4.3)
+MAX_LABEL = 26
+_PARAMETERS: Any = {
+    "font.size": 9.5,
+    "text.parse_math": False,  # a $ in a name is a dollar
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "labctl",
+    "grid.color": "#d8dde3",
+    "grid.linewidth": 0.6,
+    "axes.edgecolor": "#8a929b",
+    "axes.axisbelow": True,
+    "axes.titlesize": 10.5,
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "xtick.minor.visible": False,
+}
+
+
+@dataclass(frozen=True)
+class Curve:
+    name: str
+    x: Array
+    y: Array
+    look: Look
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_PARAMETERS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the viewer's fonts draw the text
+        yield
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML forbids and terminals obey."""
+    return "".join(c if c == "\n" or unicodedata.category(c) not in ("Cc", "Cs", "Cn") else " " for c in text)
+
+
+def short(text: str, length: int = MAX_LABEL) -> str:
+    text = " ".join(printable(text).split())
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def canvas(title: str, simulated: bool, size: tuple[float, float] = SIZE) -> Canvas:
+    figure = Canvas(size)
+    figure.text(0.02, 0.985, short(title, int(size[0] * 8)), va="top", weight="bold")
+    if simulated:
+        figure.text(0.98, 0.985, "SIMULATED", ha="right", va="top", color=VERMILION, weight="bold", size=8.5)
+    return figure
+
+
+def draw_curves(figure: Canvas, axes: Axes, curves: list[Curve]) -> None:
+    """Plot them, with a legend below the axes where it can cover nothing."""
+    lines = [axes.plot(curve.x, curve.y, **curve.look)[0] for curve in curves]
+    legend = figure.legend(
+        lines, ["."] * len(lines), loc="lower center", ncols=2, borderaxespad=0.1, columnspacing=1
+    )
+    for text, curve in zip(legend.get_texts(), curves, strict=True):
+        text.set_text(short(curve.name))  # set afterwards: a label that starts with _ would be dropped
+
+
+def legend_height(curves: list[Curve]) -> float:
+    """As a share of the figure's height."""
+    return 0.015 + 0.047 * ((len(curves) + 1) // 2)
+
+
+def svg_of(figure: Canvas) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()

@@ -1,0 +1,104 @@
+"""`labctl run`, `s11` and `scan`."""
+
+import os
+import shlex
+import signal
+import subprocess
+import threading
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from drivers import InstrumentError
+from labctl.cli.arguments import antenna_named, plane_named
+from labctl.cli.console import ConsoleOperator
+from labctl.cli.reporting import report_on
+from labctl.config import Config, load_config
+from labctl.errors import InputError, RunError
+from labctl.files.manifest import Manifest, Task
+from labctl.files.run_folder import MANIFEST, RunFolder
+from labctl.files.toml import validate
+from labctl.measure.experiment import measure
+from labctl.measure.station import Simulation
+
+RUNS = Path("runs")
+
+
+@dataclass(frozen=True)
+class Request:
+    task: Task
+    config: Path | None
+    sim: bool
+    out: Path | None
+    seed: int | None
+    resume: bool
+    guided: bool | None
+    live: str
+    speed: float | None
+    as_json: bool
+    antenna: str | None = None
+    plane: str | None = None
+
+
+def new_folder() -> Path:
+    stamp = datetime.now().strftime("%Y-%m-%d_%H%M%S")
+    return next(path for n in count(1) if not (path := RUNS / (stamp + f"-{n}" * (n > 1))).exists())
+
+
+def _folder(request: Request) -> Path:
+    if request.out or not request.resume:
+        return request.out or new_folder()
+    manifests = list(RUNS.glob(f"*/{MANIFEST}"))
+    if not manifests:
+        raise InputError(f"there is no run in {RUNS} to resume; name its folder with --out")
+    return max(manifests, key=lambda path: path.stat().st_mtime).parent
+
+
+def _config(request: Request, stored: Manifest | None) -> Config:
+    config = stored.config if stored and not request.config else load_config(request.config)
+    if request.task == "run":
+        return config
+    own = stored.config.antennas[0] if stored else None
+    antenna = own.antenna if own and not request.antenna else antenna_named(request.antenna, config)
+    plane = plane_named(request.plane) or (own.planes[0] if own and own.planes else "H")
+    subject = {"antenna": antenna, "s11": request.task == "s11", "planes": [plane] * (request.task == "scan")}
+    return validate(Config, config.model_dump() | {"antennas": [subject]}, str(request.config or ""))
+
+
+def _resume_command(request: Request, folder: Path) -> str:
+    words = ["labctl", request.task, *([str(request.config)] if request.config else [])]
+    words += ["--sim"] * request.sim + ["--out", str(folder), "--resume"]
+    for option, value in (
+        ("--antenna", request.antenna),
+        ("--plane", request.plane),
+        ("--seed", request.seed),
+    ):
+        words += [option, str(value)] * (value is not None)
+    if request.guided is not None:
+        words.append("--guided" if request.guided else "--unguided")
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def measure_and_report(request: Request) -> None:
+    if request.speed and not request.sim:
+        raise InputError("--speed goes with --sim")
+    folder = _folder(request)
+    stored = RunFolder.open(folder).manifest if request.resume and (folder / MANIFEST).exists() else None
+    config = _config(request, stored)
+    seed = request.seed if request.seed is not None else stored.seed if stored else 0
+    simulation = Simulation(seed, request.speed) if request.sim else None
+    operator = ConsoleOperator(not request.sim if request.guided is None else request.guided)
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        measure(
+            config, folder, simulation=simulation, resume=request.resume, task=request.task, operator=operator
+        )
+        report_on(folder, request.as_json)
+    except (KeyboardInterrupt, InstrumentError, RunError, OSError) as cause:
+        error = (
+            RunError("stopped; what was measured is saved") if isinstance(cause, KeyboardInterrupt) else cause
+        )
+        error.add_note(f"To go on: {_resume_command(request, folder)}")
+        raise error from None

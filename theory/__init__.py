@@ -5,5 +5,14 @@ from theory.basics import ModelError
 from theory.farfield import FarField
 from theory.guide import rectangular_modes
 from theory.horn import OpenWaveguide, PyramidalHorn
+from theory.layers import LayeredAntenna
 
-__all__ = ["Antenna", "FarField", "ModelError", "OpenWaveguide", "PyramidalHorn", "rectangular_modes"]
+__all__ = [
+    "Antenna",
+    "FarField",
+    "LayeredAntenna",
+    "ModelError",
+    "OpenWaveguide",
+    "PyramidalHorn",
+    "rectangular_modes",
+]

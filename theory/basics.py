@@ -1,11 +1,13 @@
 """Types, constants and the error shared by all of the physics."""
 
+from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel, ConfigDict, Field
 from scipy.constants import c
+from scipy.special import roots_legendre
 
 Array = NDArray[Any]
 Plane = Literal["E", "H"]
@@ -47,10 +49,14 @@ def power_db(ratio: float) -> float:
     return float(10 * np.log10(ratio))
 
 
+@cache
+def _legendre(count: int) -> tuple[Array, Array]:
+    nodes, weights = roots_legendre(count)
+    return nodes, weights
+
+
 def gauss_nodes(start: float, stop: float, count: int) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights on an interval."""
-    from scipy.special import roots_legendre
-
-    nodes, weights = roots_legendre(count)
+    nodes, weights = _legendre(count)
     half = (stop - start) / 2
     return start + half * (nodes + 1), half * weights

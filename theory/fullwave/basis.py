@@ -1,0 +1,84 @@
+"""Rooftop functions on a mesh. Each carries a unit current across one edge, round corners too."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from theory.basics import Array
+from theory.fullwave.mesh import Cell, Mesh
+from theory.stack import Stack
+
+X, Y, Z = range(3)
+
+
+class Half(NamedTuple):
+    """Current in one cell, growing linearly to `outflow` at its low (0) or high (1) edge along `axis`."""
+
+    cell: Cell
+    axis: int
+    end: int
+    outflow: float
+
+
+Function = list[Half]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """First the body's functions, the last `crossing` of which cross y = 0; then the feed's."""
+
+    functions: list[Function]
+    body: int
+    crossing: int
+    port: Array  # the mean current in the probe's gap, per feed function
+
+
+def _edges(cells: list[Cell]) -> dict[Cell, list[Half]]:
+    edges = defaultdict(list)
+    for cell in cells:
+        for axis, span in enumerate(cell):
+            for end in (0, 1) if span[0] < span[1] else ():
+                ex, ey, ez = ((span[end], span[end]) if a == axis else cell[a] for a in range(3))
+                edges[ex, ey, ez].append(Half(cell, axis, end, 1.0))
+    return edges
+
+
+def _joining(first: Half, others: list[Half]) -> list[Function]:
+    return [[first, other._replace(outflow=-1.0)] for other in others]
+
+
+def build_basis(stack: Stack, mesh: Mesh) -> Basis:
+    body_edges = _edges(mesh.body)
+    body = [function for halves in body_edges.values() for function in _joining(halves[0], halves[1:])]
+    # x = 0 is a magnetic wall, which no current crosses. Current crosses y = 0 if that is an electric one.
+    crossing = [[half] for edge, halves in body_edges.items() if edge[Y] == (0, 0) for half in halves]
+    feed: list[Function] = []
+    if stack.probe:
+        for edge, halves in _edges(mesh.feed).items():
+            joined = body_edges.get(edge, [])[:1] + halves
+            feed += _joining(joined[0], joined[1:])
+        gap = stack.probe.gap_mm
+        top = -stack.guide_mm[1] / 2 + gap + 1e-5
+
+        def in_gap(half: Half) -> float:
+            low, high = half.cell[Y]
+            inside = half.axis == Y and high <= top
+            return inside * half.outflow * (2 * half.end - 1) * (high - low) / 2 / gap
+
+        port = np.array([sum(map(in_gap, function)) for function in feed])
+    else:
+        feed, port = [_te10_sheet(stack, mesh, body_edges)], np.zeros(1)
+    return Basis(body + crossing + feed, len(body) + len(crossing), len(crossing), port)
+
+
+def _te10_sheet(stack: Stack, mesh: Mesh, body_edges: dict[Cell, list[Half]]) -> Function:
+    """J_y = cos(πx/a) across the guide, drawn from the wall so that no charge piles up where they meet."""
+    sheet: Function = []
+    for cell in mesh.feed:
+        current = float(np.diff(np.sin(np.pi * np.array(cell[X]) / stack.guide_mm[0]))[0])
+        sheet += [Half(cell, Y, 1, current), Half(cell, Y, 0, -current)]
+        foot = (cell[X], (cell[Y][0], cell[Y][0]), cell[Z])
+        sheet += [half._replace(outflow=current) for half in body_edges.get(foot, [])[:1]]
+    return sheet

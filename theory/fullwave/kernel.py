@@ -1,0 +1,46 @@
+"""The Green's function as a sum of Gaussians: e^{−jkR}/R = Σ w exp(−t²R²).
+
+A Gaussian factors along x, y and z, so each fourfold integral over two cells becomes a product of three
+integrals along a line, singular or not. The sum is a quadrature of Ewald's integral over t.
+"""
+
+import numpy as np
+
+from theory.basics import Array, ModelError
+
+LOG_STEP = 0.4
+SHARPEST = 20  # t times the smallest cell, past which a Gaussian acts as a delta
+TOLERANCE = 2e-4
+
+
+class Kernel:
+    """The t depend only on the highest wavenumber, so that a sweep shares its line integrals."""
+
+    def __init__(self, highest_k: float, reach: float, smallest: float) -> None:
+        self._reach = reach
+        first = highest_k * 0.7
+        self._sharp = first * np.exp(LOG_STEP * np.arange(np.log(SHARPEST / smallest / first) / LOG_STEP + 1))
+        # Ewald's path leaves the real axis towards small t, where the oscillation comes from.
+        count = 14 + int(0.6 * highest_k * reach)
+        share = np.linspace(0, 1, count + 1)[1:]
+        lowest = min(0.5 / reach, first / 8)
+        self._broad = first * (lowest / first) ** share * np.exp(0.22j * np.pi * np.minimum(2.5 * share, 1))
+        self.t = np.r_[self._sharp, self._broad]
+
+    def weights(self, k: float) -> Array:
+        sharp = 2 / np.sqrt(np.pi) * LOG_STEP * self._sharp * np.exp(k**2 / (4 * self._sharp**2))
+        # What the sharp terms leave is smooth, and the broad ones are solved for by least squares.
+        radius = self._reach * np.linspace(0, 1, 20 * len(self._broad))[1:] ** 1.5
+        beyond = self._sharp[-1] * np.exp(LOG_STEP * np.arange(1, 40))
+        rest = np.exp(-1j * k * radius) / radius - np.exp(-(np.outer(radius, self._sharp) ** 2)) @ sharp
+        rest -= np.exp(-(np.outer(radius, beyond) ** 2)) @ (2 / np.sqrt(np.pi) * LOG_STEP * beyond)
+        scale = np.minimum(radius, 1 / k) * np.maximum(k * radius, 1) ** 0.5
+        terms = np.exp(-(np.outer(radius, self._broad) ** 2)) * scale[:, None]
+        broad = np.linalg.lstsq(terms, rest * scale, rcond=1e-9)[0]
+        if np.abs(terms @ broad - rest * scale).max() > TOLERANCE:
+            raise ModelError(
+                "the antenna is too many wavelengths long for the full-wave model; use --model aperture"
+            )
+        # On a surface the terms beyond the last fall off as 1/t; the last one stands in for them.
+        sharp[-1] /= 1 - np.exp(-LOG_STEP)
+        return np.r_[sharp, broad]

@@ -1,0 +1,111 @@
+"""Rectangular cells on the metal's surface, in the quarter x ≥ 0, y ≤ 0."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+
+from theory.basics import Array, ModelError
+from theory.stack import Stack
+
+Span = tuple[float, float]
+Cell = tuple[Span, Span, Span]  # flat along one axis
+CELLS_PER_WAVELENGTH = 9
+EDGE_SHARE = 0.14
+MAX_CELLS = 3200
+
+
+@dataclass(frozen=True)
+class Mesh:
+    body: list[Cell]
+    feed: list[Cell]  # the probe, or else the sheet of current that launches TE10
+
+
+def _lines(fixed: set[float], cell: float, sharp: set[float], edge: float) -> list[float]:
+    """Lines no further apart than `cell`, with a narrow cell beside each sharp edge, where current crowds."""
+    lines = []
+    sharp = {round(value, 6) for value in sharp}
+    ordered = sorted({round(value, 6) + 0.0 for value in fixed})
+    for low, high in pairwise(ordered):
+        narrow = edge if high - low > 2.5 * edge else 0.0
+        start, stop = low + narrow * (low in sharp), high - narrow * (high in sharp)
+        count = int(np.ceil((stop - start) / cell - 1e-6))
+        if count > MAX_CELLS:
+            raise TooLarge(count)
+        lines += [low, *np.linspace(start, stop, count + 1), high]
+    return sorted({round(float(line), 6) + 0.0 for line in lines})
+
+
+class TooLarge(ModelError):
+    def __init__(self, cells: int) -> None:
+        super().__init__(
+            f"the full-wave model would need {cells} cells or more at this frequency, and its limit is {MAX_CELLS}; "
+            "use --model aperture, which is good for antennas this large"
+        )
+
+
+def _surface(stack: Stack, lines: list[list[float]]) -> Iterator[Cell]:
+    if (voxels := np.prod([float(len(axis)) for axis in lines])) > 3e7:
+        raise TooLarge(int(voxels ** (2 / 3)))
+    x, y, z = (np.add(axis[1:], axis[:-1]) / 2 for axis in lines)
+    metal = np.zeros((len(x), len(y), len(z)), bool)
+    for layer, (bottom, top) in zip(stack.layers, pairwise(stack.z_mm), strict=True):
+        outer, inner = (
+            np.outer(x < size[0] / 2, -y < size[1] / 2) for size in (layer.outer_mm, layer.inner_mm)
+        )
+        metal[:, :, (bottom < z) & (z < top)] = (outer & ~inner)[:, :, None]
+    faces: list[Array] = [np.diff(metal, axis=axis, prepend=False, append=False) for axis in range(3)]
+    faces[0][0] = faces[1][:, -1] = False  # the symmetry planes cut through metal; they are no surface
+    if (count := sum(int(each.sum()) for each in faces)) > MAX_CELLS:
+        raise TooLarge(count)
+    for normal, present in enumerate(faces):
+        for index in np.argwhere(present).tolist():
+            sx, sy, sz = ((lines[a][i], lines[a][i + (a != normal)]) for a, i in enumerate(index))
+            yield sx, sy, sz
+
+
+def _spans(lines: list[float], low: float, high: float) -> list[Span]:
+    return list(pairwise(line for line in lines if low - 1e-6 <= line <= high + 1e-6))
+
+
+def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0) -> Mesh:
+    cell = wavelength / CELLS_PER_WAVELENGTH / refinement
+    edge = EDGE_SHARE * cell
+    (width, height), probe, levels = stack.guide_mm, stack.probe, stack.z_mm
+    sizes = [size for layer in stack.layers for size in (layer.inner_mm, layer.outer_mm)]
+    rims = [
+        stack.layers[-1].inner_mm,
+        stack.layers[-1].outer_mm,
+        stack.layers[0].outer_mm,
+        stack.outer_mm[:2],
+    ]
+    sheet_z = round(min(wavelength / 4, stack.guide_length_mm / 2), 6)
+    xs, zs = {size[0] / 2 for size in sizes}, set(levels)
+    if probe:
+        half = probe.side_mm / 2
+        post_z = (round(probe.from_back_mm - half, 6), round(probe.from_back_mm + half, 6))
+        xs.add(half)
+        zs |= set(post_z)
+    lines = [
+        _lines(xs, cell, {size[0] / 2 for size in rims}, edge),
+        _lines({-size[1] / 2 for size in sizes}, cell, {-size[1] / 2 for size in rims}, edge),
+        _lines(zs, cell, {levels[0], levels[-1]}, edge),
+    ]
+    wall = round(-height / 2, 6)
+    if not probe:
+        inside = [z for z in lines[2] if 0 < z <= stack.guide_length_mm + 1e-6]
+        z = min(inside, key=lambda line: abs(line - sheet_z))
+        sheet = product(_spans(lines[0], 0, width / 2), _spans(lines[1], wall, 0), [(z, z)])
+        return Mesh(list(_surface(stack, lines)), list(sheet))
+
+    gap, tip = round(wall + probe.gap_mm, 6), round(wall + probe.length_mm, 6)
+    along = list(pairwise(_lines({wall, gap, tip}, cell / 3, {gap, tip}, min(edge, probe.side_mm) / 3)))
+    across, deep = _spans(lines[0], 0, half), _spans(lines[2], *post_z)
+    side = round(half, 6)
+    post = [
+        *product([(side, side)], along, deep),
+        *product(across, along, [(z, z) for z in post_z]),
+        *product(across, [(gap, gap), (tip, tip)], deep),
+    ]
+    return Mesh(list(_surface(stack, lines)), post)

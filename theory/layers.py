@@ -1,0 +1,116 @@
+"""An antenna as it was built from bricks, solved with its steps and outside walls."""
+
+from dataclasses import replace
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from theory.antenna import Radiation, warn_if
+from theory.basics import MM, Array, ModelError, Plane, wavenumber
+from theory.farfield import AZIMUTH, cut_directions, ludwig3
+from theory.fullwave import memo
+from theory.fullwave.solution import Solution
+from theory.horn import GuideFed, OpenWaveguide, PyramidalHorn
+from theory.stack import Layer, Probe, Stack
+
+NARROWEST_BAND = 1e-3
+LOWEST_SHARE_OF_CUTOFF = 0.01  # below it the equation's two terms differ by more than doubles can hold
+
+
+class LayeredAntenna(GuideFed):
+    """`layers` run from the back plate to the aperture. Without a `probe` the feed is TE10."""
+
+    kind: Literal["layers"] = "layers"
+    layers: tuple[Layer, ...]
+    probe: Probe | None = None
+    models: ClassVar[tuple[str, ...]] = ("fullwave", "aperture", "handout")
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        self.stack.check()
+        return self
+
+    @property
+    def stack(self) -> Stack:
+        return Stack(self.layers, self.probe)
+
+    @property
+    def guide_mm(self) -> tuple[float, float]:
+        return self.stack.guide_mm
+
+    @property
+    def opening_mm(self) -> tuple[float, float]:
+        return self.layers[-1].inner_mm
+
+    def smooth(self) -> OpenWaveguide | PyramidalHorn:
+        """The horn with the same feed, aperture and flare length, and straight thin walls."""
+        if self.opening_mm == self.guide_mm:
+            return OpenWaveguide(name=self.name, feed_mm=self.guide_mm)
+        if self.opening_mm[0] < self.guide_mm[0] or self.opening_mm[1] < self.guide_mm[1]:
+            raise ModelError(
+                f"{self.label} narrows towards its aperture, so only the fullwave model describes it"
+            )
+        flare_mm = self.stack.z_mm[-1] - self.stack.guide_length_mm
+        return PyramidalHorn(
+            name=self.name, feed_mm=self.guide_mm, aperture_mm=self.opening_mm, flare_length_mm=flare_mm
+        )
+
+    def radiate(self, frequency_hz: float, model: str) -> Radiation:
+        if model != "fullwave":
+            return self.smooth().radiate(frequency_hz, model)
+        found = memo.solution(self.stack, frequency_hz)
+        radiation = self.radiation_of(found, frequency_hz)
+        assumed = self.feed_warnings(frequency_hz) if self.probe is None else ()
+        unbalanced = warn_if(
+            abs(radiation.figures["power_balance"] - 1) > 0.01,
+            "the solution does not conserve power; do not trust it",
+        )
+        return replace(radiation, warnings=assumed + unbalanced)
+
+    def radiation_of(self, found: Solution, frequency_hz: float) -> Radiation:
+        radiated = found.radiated
+
+        def components(theta: Array, phi: Array) -> tuple[Array, Array]:
+            scale = self._to_aperture(frequency_hz, theta) / np.sqrt(radiated)
+            e_theta, e_phi = found.field(theta, phi)
+            return e_theta * scale, e_phi * scale
+
+        return Radiation(components, figures={"power_balance": radiated / found.accepted})
+
+    def _to_aperture(self, frequency_hz: float, theta: Array) -> Array:
+        """Moves the phase reference there from the middle of the stack."""
+        return np.asarray(
+            np.exp(-0.5j * wavenumber(frequency_hz) * self.stack.outer_mm[2] * MM * np.cos(theta))
+        )
+
+    def _solutions(self, frequency_hz: Array) -> tuple[Array, Array, Array]:
+        """A matrix that blends the samples into each frequency, and the samples' S11 and series."""
+        low, high = float(frequency_hz.min()), float(frequency_hz.max())
+        if low < LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz:
+            raise ModelError(
+                f"the full-wave model starts at {LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz / 1e6:.0f} MHz here"
+            )
+        found = memo.band(self.stack, min(low, high * (1 - NARROWEST_BAND)), high)
+        return found.blend(frequency_hz), found.s11, found.series
+
+    def reflection(self, frequency_hz: Array) -> Array | None:
+        if self.probe is None:
+            return None
+        blend, s11, _ = self._solutions(np.asarray(frequency_hz, float))
+        values = blend @ s11
+        return np.asarray(
+            values / np.maximum(np.abs(values), 1)
+        )  # interpolation may overshoot total reflection
+
+    def cuts(self, frequency_hz: Array, plane: Plane, angle_deg: Array) -> Array:
+        rows = np.zeros((len(frequency_hz), len(angle_deg)), complex)
+        guided = np.flatnonzero(frequency_hz > self.cutoff_hz)
+        if len(guided):
+            blend, _, series = self._solutions(frequency_hz[guided])
+            theta, phi = cut_directions(AZIMUTH[plane], angle_deg)
+            samples = np.array([ludwig3(*Solution(0, 1, each).field(theta, phi), phi)[0] for each in series])
+            for row, shares in zip(guided, blend, strict=True):
+                radiated = Solution(0, 1, np.tensordot(shares, series, 1)).radiated
+                rows[row] = shares @ samples * self._to_aperture(frequency_hz[row], theta) / np.sqrt(radiated)
+        return rows

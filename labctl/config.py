@@ -25,6 +25,7 @@ from sim import Room
 from sim.analyser_models import MODELS
 from theory import Antenna
 from theory.basics import Array, Number, Plane, Positive, Value
+from theory.stack import Probe
 from theory.worksheet import Worksheet, solve_worksheet
 
 DEFAULT_CONFIG = SHIPPED / "eth_lab2.toml"
@@ -45,6 +46,9 @@ class DesignTargets(Value):
     hpbw_h_deg: Positive = 50.7
     hpbw_e_deg: Positive = 61.0
     wall_angle_deg: Annotated[Positive, Field(lt=90)] = 15.4
+    pitch_mm: Positive = 4.0
+    layer_mm: Positive = 3.0
+    probe: Probe = Probe(from_back_mm=13, length_mm=12, side_mm=2, gap_mm=1)
 
     @model_validator(mode="after")
     def _can_be_solved(self) -> Self:

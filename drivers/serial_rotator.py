@@ -52,6 +52,11 @@ class SerialRotator(Rotator):
             self._notify("this rotator takes the angle it stood at when it started as boresight")
         return self._profile.units_of(0) if position is None else position
 
+    @property
+    def angle_deg(self) -> float:
+        """Where the table was last known to stand."""
+        return self._profile.angle_of(self._position)
+
     def move_to(self, angle_deg: float) -> float | None:
         self.check_reachable(angle_deg)
         if self._moving:

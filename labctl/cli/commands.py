@@ -93,6 +93,23 @@ def scan(
 
 
 @app.command()
+def design(
+    config: o.ConfigFile = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the antenna files and drawings go.")] = Path(
+        "design"
+    ),
+    search: Annotated[
+        bool, Option("--search", help="Search for the best buildable horn and probe (minutes).")
+    ] = False,
+    json: o.Json = False,
+) -> None:
+    """Fill in the worksheet and plan the horn in bricks."""
+    from labctl.cli.designing import design_in_bricks
+
+    design_in_bricks(config, out, search, json)
+
+
+@app.command()
 def predict(
     antenna: Annotated[str, Argument(metavar="ANTENNA", help=o.ANTENNA_HELP)],
     freq: Annotated[str, Option(metavar="F", help="A frequency: 6GHz, 6000MHz or 6e9.")],
@@ -146,6 +163,28 @@ def report(folder: o.RunDir, json: o.Json = False) -> None:
     from labctl.cli.reporting import report_on
 
     report_on(folder, json)
+
+
+@app.command()
+def doctor(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    yes: Annotated[bool, Option("--yes", help="Allow the small test move without asking.")] = False,
+    console: Annotated[bool, Option("--console", help="Type raw commands to the rotator.")] = False,
+    json: o.Json = False,
+) -> None:
+    """Check the bench before the lab."""
+    from labctl.cli.doctoring import examine
+
+    examine(config, sim, yes, console, json)
+
+
+@app.command()
+def replay(folder: o.RunDir) -> None:
+    """Play a run's wire transcript through the drivers again."""
+    from labctl.cli.doctoring import replay_run
+
+    replay_run(folder)
 
 
 @app.command()

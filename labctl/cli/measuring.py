@@ -14,6 +14,7 @@ from drivers import InstrumentError
 from labctl.cli.arguments import antenna_named, plane_named
 from labctl.cli.console import ConsoleOperator
 from labctl.cli.reporting import report_on
+from labctl.cli.solving import cached_solves
 from labctl.config import Config, load_config
 from labctl.errors import InputError, RunError
 from labctl.files.manifest import Manifest, Task
@@ -80,6 +81,7 @@ def _resume_command(request: Request, folder: Path) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
+@cached_solves()
 def measure_and_report(request: Request) -> None:
     if request.speed and not request.sim:
         raise InputError("--speed goes with --sim")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from labctl.cli.output import remark, say, say_json, say_rows
+from labctl.cli.solving import cached_solves
 from labctl.data import Sweep
 from labctl.errors import InputError
 from labctl.files.antennas import load_antenna
@@ -36,6 +37,7 @@ def _reflection(antenna: Antenna, model: str | None, sweep: tuple[str, str, int]
     return Sweep(frequency_hz=frequency_hz, values=values, has_phase=True, parameter="S11")
 
 
+@cached_solves()
 def predict(
     name: str,
     freq: str,

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from labctl.cli.output import say, say_json
+from labctl.cli.solving import cached_solves
 from labctl.files.manifest import Step
 from labctl.files.run_folder import RunFolder
 from labctl.report.build import write_report
@@ -12,6 +13,7 @@ def step_summary(run: RunFolder, step: Step) -> list[str]:
     return [f"{run.manifest.caption(step)} is saved."]
 
 
+@cached_solves()
 def report_on(folder: Path, as_json: bool) -> None:
     page = write_report(folder)
     if as_json:

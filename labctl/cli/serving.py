@@ -8,6 +8,7 @@ from pathlib import Path
 
 from labctl.cli.arguments import antenna_named, plane_named
 from labctl.cli.output import remark, say_json, say_rows
+from labctl.cli.solving import cached_solves
 from labctl.config import load_config
 from labctl.errors import InputError
 from labctl.measure.station import simulated_profile
@@ -30,6 +31,7 @@ def _faults(requests: list[str]) -> Faults:
     return faults
 
 
+@cached_solves()
 def serve(
     config_path: Path | None,
     antenna: str | None,

@@ -1,5 +1,6 @@
 """Runs the steps of a config into a run folder, or goes on with one that was interrupted."""
 
+from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
 from labctl.files.manifest import Manifest, Step, Task, now, plan
 from labctl.files.run_folder import MANIFEST, RunFolder, is_unused, writing
+from labctl.files.wire_log import WireLog
 from labctl.measure import imports
 from labctl.measure.operator import Operator
 from labctl.measure.scan import scan
@@ -125,7 +127,10 @@ def _run_steps(
         operator.notify(message)
 
     operator.begin(manifest)
-    with Station(manifest.config, operator, notify, simulation) as station:
+    with (
+        closing(WireLog(run.path)) as log,
+        Station(manifest.config, operator, notify, simulation, log) as station,
+    ):
         for step in manifest.steps:
             while step.state != "done":
                 if source := manifest.file_for(step):

@@ -1,8 +1,9 @@
 """The instruments of a config, connected when first needed: real ones, or the simulator's over the wire."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 from drivers import Analyser, Rotator
 from drivers.base import Notify
@@ -12,6 +13,7 @@ from drivers.profile import RotatorProfile
 from drivers.scpi_analyser import ScpiAnalyser
 from drivers.serial_link import SerialLink
 from drivers.serial_rotator import SerialRotator
+from drivers.transcript import Event, RecordedAnalyser, RecordedRotator, Recorder
 from labctl.config import Config, RotatorConfig
 from labctl.errors import InputError
 from labctl.measure.operator import Operator
@@ -21,6 +23,9 @@ from sim.faults import Faults
 from sim.rotator_devices import CONTROLLERS
 from theory import Antenna
 from theory.basics import Array, Plane
+
+# The keys of a profile that do not have to match the simulated controller.
+OWN_CHOICE = {"notice", "baud", "limits_deg", "settle_s", "tolerance_deg", "timeout_s", "boot_s"}
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,16 @@ def check_addresses(config: Config, needs_rotator: bool) -> None:
 
 class Station(ExitStack):
     def __init__(
-        self, config: Config, operator: Operator, notify: Notify, simulation: Simulation | None
+        self,
+        config: Config,
+        operator: Operator,
+        notify: Notify,
+        simulation: Simulation | None,
+        log: Callable[[Event], None] = lambda event: None,
     ) -> None:
         super().__init__()
-        self._config, self._operator, self._notify, self._simulation = config, operator, notify, simulation
+        self._config, self._operator, self._notify = config, operator, notify
+        self._simulation, self._log = simulation, log
 
     @cached_property
     def server(self) -> BenchServer | None:
@@ -82,7 +93,7 @@ class Station(ExitStack):
         return self.server.bench.clock if self.server else Clock()
 
     @cached_property
-    def analyser(self) -> Analyser:
+    def _analysers(self) -> tuple[ScpiAnalyser, Analyser]:
         from drivers.visa_link import VisaLink
 
         wanted = self._config.analyser
@@ -90,26 +101,52 @@ class Station(ExitStack):
             link, family = VisaLink(self.server.analyser_address, "@py", wanted.timeout_s), None
         else:
             link, family = VisaLink(wanted.address, wanted.backend, wanted.timeout_s), wanted.family
-        return self.enter_context(
-            ScpiAnalyser(
-                link, family=family, timeout_s=wanted.timeout_s, notify=self._notify, clock=self._clock
-            )
+        wire = Recorder(link, "analyser", self._log, self._clock)
+        connect = partial(
+            ScpiAnalyser,
+            wire,
+            family=family,
+            timeout_s=wanted.timeout_s,
+            notify=self._notify,
+            clock=self._clock,
         )
+        driver = wire.call("connect", connect, address=link.address, family=family)
+        return driver, self.enter_context(RecordedAnalyser(driver, wire))
+
+    @property
+    def analyser_driver(self) -> ScpiAnalyser:
+        return self._analysers[0]
+
+    @property
+    def analyser(self) -> Analyser:
+        return self._analysers[1]
+
+    def rotator_link(self, profile: RotatorProfile) -> SerialLink:
+        port = self.server.rotator_url if self.server else self._config.rotator.port
+        return SerialLink(port, profile.baud, profile.read_end.encode("latin-1"))
+
+    @cached_property
+    def _rotators(self) -> tuple[SerialRotator, Rotator]:
+        profile = self._config.rotator.profile
+        assert isinstance(profile, RotatorProfile)
+        played = simulated_profile(self._config) if self.server else None
+        if played and played.model_dump(exclude=OWN_CHOICE) != profile.model_dump(exclude=OWN_CHOICE):
+            self._notify(f"the simulator plays only shipped rotator profiles, and uses {played.name}")
+            profile = played
+        wire = Recorder(self.rotator_link(profile), "rotator", self._log, self._clock)
+        connect = partial(SerialRotator, wire, profile, notify=self._notify, clock=self._clock)
+        driver = wire.call("connect", connect, address=wire.address, profile=profile.model_dump(mode="json"))
+        return driver, self.enter_context(RecordedRotator(driver, wire))
+
+    @property
+    def rotator_driver(self) -> SerialRotator:
+        return self._rotators[0]
 
     @cached_property
     def rotator(self) -> Rotator:
-        profile, port = self._config.rotator.profile, self._config.rotator.port
-        if profile == "manual":
+        if self._config.rotator.profile == "manual":
             return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._operator.ask)
-        if self.server:
-            played, port = simulated_profile(self._config), self.server.rotator_url
-            if played and (played.commands, played.replies) != (profile.commands, profile.replies):
-                self._notify(
-                    f"the simulator cannot play your rotator profile, and uses the shipped {played.name}"
-                )
-                profile = played
-        link = SerialLink(port, profile.baud, profile.read_end.encode("latin-1"))
-        return self.enter_context(SerialRotator(link, profile, notify=self._notify, clock=self._clock))
+        return self._rotators[1]
 
     def mount(self, antenna: Antenna, plane: Plane, frequency_hz: Array) -> None:
         """What the operator does by hand on a real bench."""

@@ -1,0 +1,42 @@
+"""The transcripts of a run: one JSON Lines file each time it is started or resumed."""
+
+import json
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from drivers.transcript import Event
+from labctl.errors import InputError
+
+FOLDER = "wire"
+
+
+class WireLog:
+    def __init__(self, run: Path) -> None:
+        (run / FOLDER).mkdir(exist_ok=True)
+        path = next(path for n in count(1) if not (path := run / FOLDER / f"{n:03d}.jsonl").exists())
+        self._file = path.open("wb")
+
+    def __call__(self, event: Event) -> None:
+        # On a full disk the motor must still be stopped, so the log never raises; the data files do.
+        with suppress(OSError):
+            self._file.write(json.dumps(event, ensure_ascii=False).encode() + b"\n")
+            if "result" in event or "failed" in event:
+                self._file.flush()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._file.close()
+
+
+def transcripts(run: Path) -> list[Path]:
+    return sorted((run / FOLDER).glob("*.jsonl"))
+
+
+def read_transcript(path: Path) -> list[Event]:
+    try:
+        return [
+            json.loads(line) for line in path.read_bytes().split(b"\n")[:-1]
+        ]  # a kill may cut the last line
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({error})") from None

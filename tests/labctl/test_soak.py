@@ -1,0 +1,14 @@
+import pytest
+
+from benchmarks import soak
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_faults_lose_nothing_and_misplace_nothing(seed, tmp_path):
+    tally = soak.faulty_scan(seed, tmp_path / "run", step_deg=15)
+    assert tally["angles"] == 24
+    assert tally["faults"] > 0
+
+
+def test_kills_lose_nothing_and_misplace_nothing(tmp_path):
+    assert soak.killed_scans(0, tmp_path, kills=3)["kills"] == 3

@@ -1,0 +1,50 @@
+"""The simulated instruments, as read by clients that we did not write."""
+
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from sim import Bench, BenchServer
+from sim.response import reflection
+from tests.rigs import HORN
+
+
+@pytest.mark.parametrize("form", ["ASCII", "BINARY_32", "BINARY_64"])
+def test_scikit_rf_reads_one_and_two_ports(form):
+    import skrf
+    from skrf.vi.vna import ValuesFormat
+    from skrf.vi.vna.keysight import FieldFox
+
+    with BenchServer(Bench(HORN)) as server:
+        client = FieldFox(server.analyser_address)
+        client.timeout = 5000
+        client.query_format = ValuesFormat[form]
+        client.frequency = skrf.Frequency(4, 6, 21, "GHz")
+        client.if_bandwidth = 10
+        one, two = client.get_snp_network(ports=[1]), client.get_snp_network(ports=[1, 2])
+        assert server.analyser.errors == []
+    assert one.f == pytest.approx(np.linspace(4e9, 6e9, 21))
+    for measured in (one.s[:, 0, 0], two.s[:, 0, 0]):
+        assert measured == pytest.approx(reflection(HORN, one.f), abs=2e-4)
+    for measured in (two.s[:, 1, 0], two.s[:, 0, 1]):
+        assert measured == pytest.approx(server.bench.transmission(0, one.f), abs=2e-4)
+
+
+@pytest.mark.skipif(not shutil.which("rotctl") and not os.environ.get("CI"), reason="needs Hamlib's rotctl")
+@pytest.mark.parametrize(("rotator", "model"), [("gs232a", 601), ("gs232b", 603), ("easycomm2", 202)])
+def test_hamlib_moves_and_reads(rotator, model):
+    with BenchServer(Bench(HORN), rotator=rotator, pty=True) as server:
+
+        def rotctl(*words):
+            command = ["rotctl", "-m", str(model), "-r", server.rotator_pty, *words]
+            return subprocess.run(
+                command, capture_output=True, text=True, timeout=20, check=True
+            ).stdout.split()
+
+        assert float(rotctl("P", "215", "0", "p")[0]) == 180  # on its way, since no time has passed
+        server.bench.clock.sleep(60)
+        assert server.bench.table.angle_deg == 35
+        assert float(rotctl("p")[0]) == 215

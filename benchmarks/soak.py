@@ -82,7 +82,11 @@ def check_angles(folder: Path) -> int:
         off_deg = abs(wrapped(degrees[np.argmin(distance)] - visit.angle_deg))
         # A stall within tolerance is stored under its read-back angle, which GS-232 rounds to degrees.
         assert off_deg <= 0.5 * 10**-profile.decimals + 1 / 8, (folder, visit.commanded_deg)
-        assert distance.min() < 0.01 * np.linalg.norm(visit.values)
+        assert distance.min() < 0.01 * np.linalg.norm(visit.values), (
+            folder,
+            visit.commanded_deg,
+            distance.min() / np.linalg.norm(visit.values),
+        )
         assert abs(visit.angle_deg - visit.commanded_deg) <= profile.tolerance_deg
     return len(visits)
 

@@ -21,6 +21,7 @@ class Dialect:
     mode: tuple[str, str, str] | None = None  # query, wanted reply, command that selects it
     sense: str = "SENS1"
     bandwidth: str = "BWID"
+    tells_sweep_time: bool = True
     power: str = "SOUR1:POW"
     calibrated: str = "SENS1:CORR:STAT?"
     binary: bool = True
@@ -32,6 +33,7 @@ FIELDFOX = Dialect(
     name="fieldfox",
     identity=r",\s*N99\d\d[A-Z]\b",
     mode=("INST?", "NA", 'INST:SEL "NA";*OPC?'),
+    tidy=("SOUR:POW:ALC MAN", "FORM:BORD NORM"),  # only some firmware has them; NORM is little-endian here
     define=("CALC:PAR:COUN 1", "CALC:PAR1:DEF {p}", "CALC:PAR1:SEL"),
     defined=("CALC:PAR1:DEF?", "{p}"),
     prepare=("INIT:CONT 0", "SENS:AVER:COUN 1", "FORM REAL,64"),
@@ -49,8 +51,8 @@ N9912A = replace(
 PNA = Dialect(
     name="pna",
     identity=r"(Keysight|Agilent).*,\s*(N52[2-4]\d|E83[56]\d|[PM]9[38]\d\d|P50\d\d|E508[01])[A-Z]",
-    tidy=("CALC1:PAR:DEL 'labctl'",),
-    define=("CALC1:PAR:EXT 'labctl',{p}", "CALC1:PAR:SEL 'labctl'"),
+    tidy=("CALC1:PAR:SEL 'labctl'", "CALC1:PAR:DEL 'labctl'"),
+    define=("CALC1:PAR:EXT 'labctl','{p}'", "CALC1:PAR:SEL 'labctl'"),
     defined=("CALC1:PAR:CAT:EXT?", "labctl,{p}"),
     prepare=(
         *("SENS1:SWE:MODE HOLD", "TRIG:SOUR IMM", "SENS1:SWE:TYPE LIN", "SENS1:AVER:STAT OFF"),
@@ -61,12 +63,13 @@ PNA = Dialect(
     frequencies="SENS1:X?",
     release=("SENS1:SWE:MODE CONT",),
 )
-_BUS_TRIGGER = ("INIT1:CONT OFF", "TRIG:SOUR BUS", "ABOR", "SENS1:SWE:TYPE LIN", "SENS1:AVER:STAT OFF")
+_PLAIN_SWEEP = ("SENS1:SWE:TYPE LIN", "SENS1:AVER:STAT OFF")
 ENA = Dialect(
     name="ena",
     identity=r",\s*E50[67]\d[A-Z]\b",
     define=("CALC1:PAR1:DEF {p}", "CALC1:PAR1:SEL"),
-    prepare=(*_BUS_TRIGGER, "FORM:DATA REAL", "FORM:BORD SWAP"),
+    prepare=("INIT1:CONT OFF", "TRIG:SOUR BUS", "ABOR", *_PLAIN_SWEEP, "FORM:DATA REAL", "FORM:BORD SWAP"),
+    bandwidth="BAND",
     trigger="INIT1;:TRIG:SING;*OPC?",
     data="CALC1:DATA:SDAT?",
     frequencies="SENS1:FREQ:DATA?",
@@ -76,16 +79,26 @@ COPPER_MOUNTAIN = replace(
     ENA,
     name="copper_mountain",
     identity=r"^(CMT|Copper Mountain|Planar)\b",
-    prepare=(*_BUS_TRIGGER, "FORM:DATA ASC"),
+    prepare=("TRIG:SOUR BUS", "INIT1:CONT ON", *_PLAIN_SWEEP, "FORM:DATA ASC"),
+    trigger="TRIG:SING;*OPC?",
+    bandwidth="BWID",
+    tells_sweep_time=False,
     binary=False,
 )
 ZNB = Dialect(
     name="znb",
     identity=r"Rohde.*,\s*ZN[BL]",
+    tidy=("CALC1:PAR:DEL 'labctl'",),
     define=("CALC1:PAR:SDEF 'labctl','{p}'", "CALC1:PAR:SEL 'labctl'"),
     defined=("CALC1:PAR:MEAS? 'labctl'", "{p}"),
     prepare=(
-        *("INIT1:CONT OFF", "SENS1:SWE:TYPE LIN", "SENS1:SWE:COUN 1", "SENS1:AVER:STAT OFF"),
+        *(
+            "INIT1:CONT OFF",
+            "TRIG1:SOUR IMM",
+            "SENS1:SWE:TYPE LIN",
+            "SENS1:SWE:COUN 1",
+            "SENS1:AVER:STAT OFF",
+        ),
         *("FORM:DATA REAL,64", "FORM:BORD SWAP"),
     ),
     trigger="INIT1:IMM;*OPC?",

@@ -14,14 +14,11 @@ class ScpiSession:
     def __init__(self, link: Link, timeout_s: float) -> None:
         self.link = link
         self.timeout_s = timeout_s
-        # An LF after a block is optional, so it is never waited for: it shows before the next reply.
-        self.saw_spare_line_end = False
 
     def ask(self, query: str, extra_s: float = 0.0) -> str:
         self.link.write(query.encode() + b"\n")
         line = self.link.read_line(self.timeout_s + extra_s)
-        self.saw_spare_line_end = not line.strip()
-        if self.saw_spare_line_end:
+        if not line.strip():  # the LF after a block is optional, so it is not waited for and shows up here
             line = self.link.read_line(self.timeout_s + extra_s)
         return line.decode("latin-1").strip()
 
@@ -40,13 +37,11 @@ class ScpiSession:
         """Drain the error queue."""
         found: list[str] = []
         reply = self.ask(query)
-        spare = self.saw_spare_line_end
         while len(found) < MAX_QUEUED_ERRORS:
             code, comma, _ = reply.partition(",")
             if not comma or not code.strip().lstrip("+-").isdecimal():
                 raise LinkError(f"the analyser answered SYST:ERR? with {reply[:40]!r}")
             if int(code) == 0:
-                self.saw_spare_line_end = spare
                 return found
             found.append(reply)
             reply = self.ask("SYST:ERR?")
@@ -67,4 +62,7 @@ class ScpiSession:
         length = self.link.read_exactly(int(start[1:]), self.timeout_s)
         if not length.isdigit() or int(length) != 8 * count:
             raise LinkError(f"the analyser's reply to {query} is not {count} numbers")
-        return np.frombuffer(self.link.read_exactly(8 * count, self.timeout_s), "<f8").astype(float)
+        block = self.link.read_exactly(8 * count, self.timeout_s)
+        if block.endswith(b"\n"):  # as a last byte that would mean about 1e-260
+            raise LinkError("the analyser cut a block short, and its line end filled the gap")
+        return np.frombuffer(block, "<f8").astype(float)

@@ -39,7 +39,6 @@ class ScpiAnalyser(Analyser):
         self._clock = clock or Clock()
         self._setup: SweepSetup | None = None
         self._previous: NDArray[Any] | None = None
-        self._blocks_end_in_lf = False
         self._connected = self._holding = False
         self.identity = ""
         try:
@@ -179,26 +178,26 @@ class ScpiAnalyser(Analyser):
                 f"the analyser sweeps {actual.start_hz / 1e9:g}–{actual.stop_hz / 1e9:g} GHz when asked for "
                 f"{wanted.start_hz / 1e9:g}–{wanted.stop_hz / 1e9:g} GHz; set start and stop within its range"
             )
+        stated_s = session.ask_number(f"{dialect.sense}:SWE:TIME?") if dialect.tells_sweep_time else 0.0
         setup = SweepSetup(
             settings=actual,
             frequency_hz=np.linspace(actual.start_hz, actual.stop_hz, actual.points),
-            sweep_time_s=session.ask_number(f"{dialect.sense}:SWE:TIME?"),
+            sweep_time_s=max(
+                stated_s, actual.points / max(actual.if_bandwidth_hz, 1)
+            ),  # "auto" may read as 0
             has_phase=wanted.parameter not in dialect.without_phase,
             calibrated=session.ask_number(dialect.calibrated) != 0,
         )
         self._trigger(setup)  # on Hold, the axis is still that of the last sweep
         axis = session.ask_values(dialect.frequencies, actual.points, dialect.binary)
         session.errors()
-        self._blocks_end_in_lf = session.saw_spare_line_end
         if not np.allclose(axis, setup.frequency_hz, rtol=1e-7, atol=0):
             raise LinkError("the analyser's frequencies are not the linear sweep that was asked for")
         return setup
 
     def _trigger(self, setup: SweepSetup) -> None:
-        # An automatic sweep time may read as zero.
-        expected_s = max(setup.sweep_time_s, setup.settings.points / max(setup.settings.if_bandwidth_hz, 1))
         reply = self._session.ask(
-            self.dialect.trigger, self._clock.wall_seconds(SWEEP_TIME_MARGIN * expected_s)
+            self.dialect.trigger, self._clock.wall_seconds(SWEEP_TIME_MARGIN * setup.sweep_time_s)
         )
         with suppress(ValueError):
             if int(reply) == 1:
@@ -210,8 +209,6 @@ class ScpiAnalyser(Analyser):
         values = self._session.ask_values(self.dialect.data, 2 * setup.settings.points, self.dialect.binary)
         if errors := self._session.errors():
             raise LinkError(f"the analyser reported {errors[0]} during a sweep")
-        if self._blocks_end_in_lf and not self._session.saw_spare_line_end:
-            raise LinkError("the analyser cut a block short")  # by one byte, and its LF filled the gap
         if not np.all(np.abs(values) < NOT_A_NUMBER) or not values.any():
             raise LinkError("the analyser's trace has missing values")
         trace = values[0::2] + 1j * values[1::2]

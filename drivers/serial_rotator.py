@@ -27,7 +27,7 @@ class SerialRotator(Rotator):
         self._line = RotatorLine(link, profile)
         self._notify = notify
         self._clock = clock or Clock()
-        self._moving = False
+        self._moving = self._has_moved = False
         self._tolerance = max(profile.tolerance_deg * abs(profile.units_per_deg), 0.5 * 10**-profile.decimals)
         if profile.notice:
             notify(profile.notice)
@@ -63,10 +63,17 @@ class SerialRotator(Rotator):
             raise InstrumentError(f"the rotator's last move did not end; {LOST_ZERO}")
         profile, target = self._profile, self._profile.units_of(angle_deg)
         self.confirm()
+        if profile.commands.position and self._position == target:
+            return profile.angle_of(target)
         self._moving = True
         for _ in range(ATTEMPTS):
             start = self._position
             travel_s = abs((target - start) / profile.units_per_deg) / profile.speed_deg_s
+            if profile.moves == "absolute" and not (profile.commands.position or self._has_moved):
+                travel_s = (
+                    self.limits_deg[1] - self.limits_deg[0]
+                ) / profile.speed_deg_s  # it may stand anywhere
+            self._has_moved = True
             if profile.commands.position:
                 self._position = self._move_watched(target, travel_s)
                 if abs(self._position - target) <= self._tolerance:

@@ -23,8 +23,9 @@ from labctl.files.toml import SHIPPED, locate, read_toml, validate
 from labctl.units import format_hertz, parse_hertz
 from sim import Room
 from sim.analyser_models import MODELS
+from sim.room import ORDINARY_ROOM
 from theory import Antenna
-from theory.basics import Array, Number, Plane, Positive, Value
+from theory.basics import Array, NonNegative, Number, Plane, Positive, Value
 from theory.stack import Probe
 from theory.worksheet import Worksheet, solve_worksheet
 
@@ -152,9 +153,41 @@ class RotatorConfig(Value):
         return validate(RotatorProfile, value, "")
 
 
+class RangeConfig(Value):
+    distance_mm: Positive = 500.0  # from the source to the rotation axis
+    distance_error_mm: NonNegative = 10.0
+    offset_mm: Number | None = None  # of the phase centre, ahead of the axis; None estimates it
+    offset_error_mm: NonNegative = 5.0  # of a stated offset
+    angle_error_deg: NonNegative | None = None  # None estimates it
+    build_tolerance_mm: NonNegative = 0.5
+    gate: StrictBool = True
+
+    @model_validator(mode="after")
+    def _antenna_is_short_of_the_source(self) -> Self:
+        if abs(self.offset_mm or 0) > self.distance_mm / 2:
+            raise ValueError("offset_mm must be less than half of distance_mm")
+        return self
+
+
+class GainConfig(Value):
+    """`reference` has a known realised gain or, if that is left out, is the twin of the source antenna."""
+
+    reference: str
+    reference_gain_dbi: Number | None = None
+    cable_loss_db: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _names_one_method(self) -> Self:
+        if (self.reference_gain_dbi is None) == (self.cable_loss_db is None):
+            raise ValueError(
+                "give reference_gain_dbi (substitution) or cable_loss_db (two identical antennas)"
+            )
+        return self
+
+
 class SimConfig(Value):
     analyser: str = "fieldfox"
-    room: Room = Field(default_factory=Room)
+    room: Room | None = None
 
     @field_validator("analyser")
     @classmethod
@@ -225,7 +258,23 @@ class Config(Value):
     scan: ScanConfig = Field(default_factory=ScanConfig)
     analyser: AnalyserConfig = Field(default_factory=AnalyserConfig)
     rotator: RotatorConfig = Field(default_factory=RotatorConfig)
+    range: RangeConfig = Field(default_factory=RangeConfig)
+    gain: GainConfig | None = None
     sim: SimConfig = Field(default_factory=SimConfig)
+
+    @property
+    def simulated_room(self) -> Room:
+        ordinary = {"distance_mm": self.range.distance_mm}
+        if self.range.offset_mm is not None:
+            ordinary["offset_mm"] = self.range.offset_mm
+        return self.sim.room or ORDINARY_ROOM.model_copy(update=ordinary)
+
+    @model_validator(mode="after")
+    def _gain_reference_is_listed(self) -> Self:
+        labels = [subject.antenna.label for subject in self.antennas]
+        if self.gain and self.gain.reference not in labels:
+            raise ValueError(f"gain.reference must be the name of one of the antennas: {', '.join(labels)}")
+        return self
 
     @model_validator(mode="after")
     def _can_measure_at_the_frequency(self) -> Self:

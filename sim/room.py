@@ -27,3 +27,18 @@ class Room(Value):
     source_gain_dbi: Number = 10.0
     slipping: bool = False  # the motor turns and the antenna does not
     echoes: tuple[Echo, ...] = ()
+
+
+# The default dry run: a fair day on a lab table.
+ORDINARY_ROOM = Room(
+    offset_mm=20,
+    pointing_deg=1.5,
+    angle_error_deg=0.1,
+    drift_db_per_min=0.1,
+    noise_dbm=-80,
+    echoes=(
+        Echo(angle_deg=0, delay_ns=1.2, level_db=-26),  # the table
+        Echo(angle_deg=50, delay_ns=6.5, level_db=-17),
+        Echo(angle_deg=-110, delay_ns=11, level_db=-22),
+    ),
+)

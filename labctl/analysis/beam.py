@@ -70,11 +70,13 @@ class Cut:
 
     @cached_property
     def half_power_deg(self) -> tuple[float, float] | None:
-        """The first half-power angle on each side of the peak, if the samples hold both."""
-        half = self.peak_magnitude / np.sqrt(2)
-        if self.magnitude.min() > half:
+        return self.edges_at(self.peak_magnitude / np.sqrt(2))
+
+    def edges_at(self, level: float) -> tuple[float, float] | None:
+        """Where the magnitude first falls to this level on each side of the peak, if the samples hold both."""
+        if self.magnitude.min() > level:
             return None
-        crossings = self._curve.solve(half, extrapolate=False)
+        crossings = self._curve.solve(level, extrapolate=False)
         peak = (self.peak_deg - self.angle_deg[0] + 1e-9) % 360 + self.angle_deg[0]
         if self.closed:
             crossings = np.r_[crossings - 360, crossings, crossings + 360]

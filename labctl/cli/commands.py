@@ -136,9 +136,10 @@ def analyze(
     file: o.DataFile,
     freq: o.Freq = None,
     plane: o.Plane = None,
-    gate: Annotated[
-        bool, Option("--gate", help="Remove echoes. Needs a sweep with phase at each angle.")
-    ] = False,
+    gate: o.Gate = False,
+    config: o.RangeFile = None,
+    distance_mm: o.DistanceMm = None,
+    offset_mm: o.OffsetMm = None,
     json: o.Json = False,
     table: o.Table = None,
     where: o.Where = None,
@@ -154,7 +155,41 @@ def analyze(
     """Give the figures of a measured pattern or reflection."""
     from labctl.cli import analysing
 
-    analysing.analyze(file, analysing.selection_from(context.params), freq, plane, gate, json)
+    analysing.analyze(analysing.Request.of(context.params))
+
+
+@app.command()
+def compare(
+    context: Context,
+    file: o.DataFile,
+    antenna: Annotated[str | None, Option("--antenna", metavar="ANTENNA", help=o.ANTENNA_HELP)] = None,
+    prediction: Annotated[
+        Path | None, Option(metavar="FILE", help="A CST, HFSS or other cut in place of --antenna.")
+    ] = None,
+    model: o.Model = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the overlay, as PNG, SVG or PDF.")] = None,
+    freq: o.Freq = None,
+    plane: o.Plane = None,
+    gate: o.Gate = False,
+    config: o.RangeFile = None,
+    distance_mm: o.DistanceMm = None,
+    offset_mm: o.OffsetMm = None,
+    json: o.Json = False,
+    table: o.Table = None,
+    where: o.Where = None,
+    angle_column: o.AngleColumn = None,
+    freq_column: o.FreqColumn = None,
+    level_column: o.LevelColumn = None,
+    parameter: o.Parameter = None,
+    unit: o.Unit = None,
+    freq_unit: o.FreqUnit = None,
+    angle_unit: o.AngleUnit = None,
+    angle_step: o.AngleStep = None,
+) -> None:
+    """Score a measured pattern against its prediction."""
+    from labctl.cli import analysing
+
+    analysing.compare_file(analysing.Request.of(context.params), antenna, prediction, model, plot)
 
 
 @app.command()

@@ -64,7 +64,9 @@ def _config(request: Request, stored: Manifest | None) -> Config:
     antenna = own.antenna if own and not request.antenna else antenna_named(request.antenna, config)
     plane = plane_named(request.plane) or (own.planes[0] if own and own.planes else "H")
     subject = {"antenna": antenna, "s11": request.task == "s11", "planes": [plane] * (request.task == "scan")}
-    return validate(Config, config.model_dump() | {"antennas": [subject]}, str(request.config or ""))
+    return validate(
+        Config, config.model_dump() | {"antennas": [subject], "gain": None}, str(request.config or "")
+    )
 
 
 def _resume_command(request: Request, folder: Path) -> str:

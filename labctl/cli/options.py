@@ -49,3 +49,15 @@ AngleUnit = Annotated[str | None, Option(metavar="U", help="Reading: angles are 
 AngleStep = Annotated[
     float | None, Option(metavar="DEG", help="Reading: the step between a folder's numbered files.")
 ]
+
+Gate = Annotated[bool, Option("--gate", help="Remove echoes. Needs a sweep with phase at each angle.")]
+RangeFile = Annotated[
+    Path | None, Option("--config", metavar="CONFIG", help="Take the range from this config.")
+]
+DistanceMm = Annotated[
+    float | None, Option(metavar="MM", help="From the source to the rotation axis; inf corrects nothing.")
+]
+OffsetMm = Annotated[
+    float | None,
+    Option(metavar="MM", help="Of the phase centre ahead of the axis. [default: from the phase]"),
+]

@@ -50,7 +50,7 @@ def serve(
         if name not in known:
             raise InputError(f"{option} must be one of {', '.join(known)}, not {name!r}")
     armed, mounted = _faults(faults), antenna_named(antenna, config)
-    bench = Bench(mounted, config.sim.room, seed=seed, clock=ScaledClock(speed))
+    bench = Bench(mounted, config.simulated_room, seed=seed, clock=ScaledClock(speed))
     bench.mount(mounted, plane_named(plane) or "H", config.scan.frequency_hz)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     server = BenchServer(

@@ -21,7 +21,7 @@ from labctl.measure.station import Simulation, Station, check_addresses
 from labctl.units import format_hertz
 
 # What a resumed run may change: how the instruments are reached, and what only the report reads.
-FREE_ON_RESUME = ("title", "students", "analyser", "rotator", "design")
+FREE_ON_RESUME = ("title", "students", "analyser", "rotator", "design", "range", "gain")
 
 
 def measure(

@@ -77,7 +77,9 @@ class Station(ExitStack):
             return None
         config, speed = self._config, self._simulation.speed
         clock = ScaledClock(speed) if speed else InstantClock()
-        bench = Bench(config.antennas[0].antenna, config.sim.room, seed=self._simulation.seed, clock=clock)
+        bench = Bench(
+            config.antennas[0].antenna, config.simulated_room, seed=self._simulation.seed, clock=clock
+        )
         profile = simulated_profile(config)
         return self.enter_context(
             BenchServer(

@@ -1,0 +1,162 @@
+"""Seeded studies of the comparison in simulated rooms: python -m benchmarks.comparison"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from benchmarks.rooms import antennas, echoes, good_room, scan_in
+from labctl.analysis.clean import clean
+from labctl.analysis.compare import Comparison, compare, predictions
+from labctl.analysis.findings import pattern_findings, reflection_findings
+from labctl.cli.solving import cached_solves
+from labctl.config import RangeConfig
+from labctl.data import Scan, Sweep
+from sim import Bench, Room
+from theory import Antenna
+from theory.basics import Plane
+from theory.bricks import Kit, with_probe
+
+MID_BAND, EDGE = 5.15e9, 6e9
+Dice = np.random.Generator
+
+
+def compared(scan: Scan, antenna: Antenna, setup: RangeConfig | None = None) -> Comparison:
+    return compare(clean(scan, EDGE, setup or RangeConfig()), *predictions(antenna, "H", EDGE, 0.5))
+
+
+def gating(runs: int) -> dict[str, float]:
+    """The largest errors in degrees. Every fourth cable is so long that its delay wraps."""
+    errors: dict[str, list[float]] = {
+        name: [] for name in ("ungated", "mid-band", "edge", "clean data moved")
+    }
+    for seed in range(runs):
+        dice, antenna = np.random.default_rng([1, seed]), antennas()[seed % 2]
+        cable = {"cable_m": dice.uniform(20, 30), "noise_dbm": -115.0} if seed % 4 == 3 else {}
+        room = Room(offset_mm=dice.uniform(0, 66), **cable)
+        delays = (3, 3.5) if seed % 3 == 0 else (3, 30)
+        echoing = scan_in(room.model_copy(update={"echoes": echoes(dice, (-12, -12), delays)}), antenna, seed)
+        for name, frequency, gate in (
+            ("mid-band", MID_BAND, True),
+            ("edge", EDGE, True),
+            ("ungated", EDGE, False),
+        ):
+            truth = antenna.far_field(frequency).hpbw_deg("H")
+            errors[name].append(clean(echoing, frequency, RangeConfig(gate=gate)).hpbw_deg - truth)
+        for frequency in (MID_BAND, EDGE):
+            cleaned = clean(scan_in(room, antenna, seed), frequency, RangeConfig())
+            errors["clean data moved"].append(cleaned.ungeometric.hpbw_deg - cleaned.raw.hpbw_deg)
+    return {name: float(np.abs(values).max()) for name, values in errors.items()}
+
+
+def coverage(runs: int, phase: bool = True) -> dict[str, float]:
+    """Echoes up to −12 dB, one room in five with a close one, and noise over 35 dB."""
+    hits, widths = [], []
+    for seed in range(runs):
+        dice, antenna = np.random.default_rng([2, seed]), antennas()[seed % 2]
+        paths = echoes(dice, (-30, -12)) + (echoes(dice, (-30, -18), (0.5, 3), 1) if seed % 5 == 0 else ())
+        room = good_room(
+            dice, echoes=paths, noise_dbm=dice.uniform(-95, -60), pointing_deg=dice.uniform(-8, 8)
+        )
+        # Without phase, the offset has to be measured with a ruler.
+        setup = RangeConfig() if phase else RangeConfig(offset_mm=room.offset_mm + 5 * dice.standard_normal())
+        result = compared(scan_in(room, antenna, seed, phase=phase), antenna, setup)
+        hits.append(abs(result.hpbw_deg - result.prediction.hpbw_deg) <= result.interval_deg)
+        widths.append(result.interval_deg)
+    return {"holds the truth": float(np.mean(hits)), "median interval": float(np.median(widths))}
+
+
+@dataclass(frozen=True)
+class Flaw:
+    room: Callable[[Dice], dict[str, object]] = field(default=lambda dice: {})
+    plane: Plane = "H"
+    swapped: bool = False
+
+
+def _signed(dice: Dice, low: float, high: float) -> float:
+    return float(dice.choice([-1, 1]) * dice.uniform(low, high))
+
+
+FLAWS = {
+    "wrong_plane": Flaw(plane="E"),
+    "crossed_polarisation": Flaw(lambda dice: {"polarisation_deg": 90 + dice.uniform(-0.5, 0.5)}),
+    "skewed_mount": Flaw(lambda dice: {"pointing_deg": _signed(dice, 4, 20)}),
+    "strong_echo": Flaw(lambda dice: {"echoes": echoes(dice, (-16, -6))}),
+    "close_echo": Flaw(
+        lambda dice: {
+            "echoes": [
+                {
+                    "angle_deg": _signed(dice, 20, 60),
+                    "delay_ns": dice.uniform(0.6, 1.8),
+                    "level_db": dice.uniform(-18, -12),
+                }
+            ]
+        }
+    ),
+    "low_dynamic_range": Flaw(lambda dice: {"noise_dbm": dice.uniform(-52, -38)}),
+    "drift": Flaw(lambda dice: {"drift_db_per_min": _signed(dice, 0.5, 2)}),
+    "not_turning": Flaw(lambda dice: {"slipping": True}),
+    "other_antenna": Flaw(swapped=True),
+}
+
+
+def finding_codes(name: str | None, seed: int) -> set[str]:
+    flaw, dice = FLAWS[name] if name else Flaw(), np.random.default_rng([3, seed])
+    antenna, other = antennas()[seed % 2], antennas()[1 - seed % 2]
+    scan = scan_in(good_room(dice, **flaw.room(dice)), other if flaw.swapped else antenna, seed, flaw.plane)
+    return {finding.code for finding in pattern_findings(compared(scan, antenna), "H", antenna, (other,))}
+
+
+def names_the_width(width_mm: float, seed: int) -> bool:
+    """The guide is built `width_mm` wide, with its ring anywhere within a millimetre, behind a lossy cable."""
+    dice, planned = np.random.default_rng([4, seed]), antennas()[0]
+    built = with_probe(
+        Kit(4, 3, (width_mm, 20), 12).build(probe=planned.probe), length_mm=float(dice.choice([11, 12, 13]))
+    )
+    frequency = np.linspace(2e9, 6e9, 201)
+    values = Bench(built, good_room(dice), seed=seed).measure("S11", frequency, 1e3, 0)
+    values *= 10 ** (-dice.uniform(0, 0.5) * np.sqrt(frequency / 1e9) / 20)
+    sweep = Sweep(frequency_hz=frequency, values=values, has_phase=True, parameter="S11")
+    return bool(reflection_findings(sweep, planned, planned.reflection(frequency)))
+
+
+def findings(runs: int) -> dict[str, float]:
+    rates = {
+        name: float(np.mean([name in finding_codes(name, seed) for seed in range(runs)])) for name in FLAWS
+    }
+    rates["guide_width"] = float(
+        np.mean([names_the_width((32, 36, 44, 48)[seed % 4], seed) for seed in range(runs)])
+    )
+    rates["any, in a clean run"] = float(
+        np.mean([bool(finding_codes(None, s)) or names_the_width(40, s) for s in range(runs)])
+    )
+    return rates
+
+
+def verdicts(runs: int) -> dict[str, float]:
+    right, wrong = [], []
+    for seed in range(runs):
+        dice, antenna, other = (
+            np.random.default_rng([5, seed]),
+            antennas()[seed % 2],
+            antennas()[1 - seed % 2],
+        )
+        scan = scan_in(
+            good_room(dice, echoes=echoes(dice, (-30, -12)), pointing_deg=dice.uniform(-8, 8)), antenna, seed
+        )
+        result = compared(scan, antenna)
+        right.append(result.verdict == "agrees")
+        wrong.append(compare(result.cleaned, *predictions(other, "H", EDGE, 0.5)).verdict != "agrees")
+    return {"right antenna agrees": float(np.mean(right)), "wrong one does not": float(np.mean(wrong))}
+
+
+if __name__ == "__main__":
+    with cached_solves():
+        for title, study in (
+            ("gating, 100 rooms", lambda: gating(100)),
+            ("interval, 300 rooms", lambda: coverage(300)),
+            ("interval without phase, 300 rooms", lambda: coverage(300, phase=False)),
+            ("findings, 100 runs each", lambda: findings(100)),
+            ("verdicts, 200 rooms", lambda: verdicts(200)),
+        ):
+            print(title, {name: round(value, 3) for name, value in study().items()}, flush=True)

@@ -1,0 +1,147 @@
+"""Everything that can be said about a run, from its folder alone."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from labctl.analysis.beam import MIN_ANGLES
+from labctl.analysis.clean import clean
+from labctl.analysis.compare import Comparison, compare, predictions
+from labctl.analysis.findings import Finding, pattern_findings, reflection_findings
+from labctl.analysis.gain import Gain, directivity_from_cuts, gain_of
+from labctl.analysis.match import BandMatch, band_match
+from labctl.analysis.score import Prediction
+from labctl.data import Sweep
+from labctl.files.manifest import Step
+from labctl.files.run_folder import RunFolder
+from theory import Antenna, ModelError
+from theory.basics import Array, Plane
+from theory.fullwave.mesh import TooLarge
+
+CLOSED_FORM = "aperture"
+PREDICTED_S11_SPAN = (0.4, 2.2)  # times the cut-off; a wider sweep is overlaid only there
+
+
+@dataclass(frozen=True)
+class ReflectionResult:
+    step: Step
+    antenna: Antenna
+    sweep: Sweep
+    match: BandMatch | None
+    predicted: Array | None  # NaN outside the span that was solved
+    findings: list[Finding]
+
+    @property
+    def rms_error(self) -> float | None:
+        """Of |S11|, since the phase depends on where the calibration ends."""
+        if self.predicted is None:
+            return None
+        return float(np.sqrt(np.nanmean((np.abs(self.sweep.values) - np.abs(self.predicted)) ** 2)))
+
+
+@dataclass(frozen=True)
+class PatternResult:
+    step: Step
+    antenna: Antenna
+    plane: Plane
+    comparison: Comparison
+    closed_form: Prediction | None
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class RunResults:
+    run: RunFolder
+    reflections: list[ReflectionResult]
+    patterns: list[PatternResult]
+
+    @property
+    def findings(self) -> list[tuple[Step, Finding]]:
+        parts: list[ReflectionResult | PatternResult] = [*self.reflections, *self.patterns]
+        return [(part.step, finding) for part in parts for finding in part.findings]
+
+    def of_antenna(self, index: int) -> list[PatternResult]:
+        return [
+            each for each in self.patterns if each.step.antenna == index and each.comparison.score is not None
+        ]
+
+    def gain(self, index: int) -> Gain | None:
+        config = self.run.manifest.config
+        if config.gain is None:
+            return None
+        labels = [subject.antenna.label for subject in config.antennas]
+        own, reference = self.of_antenna(index), self.of_antenna(labels.index(config.gain.reference))
+        if not own or not reference:
+            return None
+        s11 = next((each.sweep for each in self.reflections if each.step.antenna == index), None)
+        return gain_of(own[0].comparison, reference[0].comparison, config.gain, config.frequency, s11)
+
+    def directivity_dbi(self, index: int) -> float | None:
+        cuts = {each.plane: each.comparison for each in self.of_antenna(index)}
+        return directivity_from_cuts(cuts["H"], cuts["E"]) if len(cuts) == 2 else None
+
+
+def _predicted_reflection(antenna: Antenna, frequency_hz: Array) -> Array | None:
+    low, high = (share * antenna.cutoff_hz for share in PREDICTED_S11_SPAN)
+    inside = (frequency_hz >= low) & (frequency_hz <= high)
+    try:
+        values = antenna.reflection(frequency_hz[inside]) if inside.any() else None
+    except TooLarge:
+        return None
+    if values is None:
+        return None
+    padded = np.full(len(frequency_hz), np.nan, complex)
+    padded[inside] = values
+    return padded
+
+
+def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
+    config = run.manifest.config
+    if (sweep := run.sweep(step)) is None:
+        return None
+    antenna = config.antennas[step.antenna].antenna
+    predicted = _predicted_reflection(antenna, sweep.frequency_hz)
+    findings = reflection_findings(sweep, antenna, predicted)
+    return ReflectionResult(
+        step, antenna, sweep, band_match(sweep, config.s11.match_band), predicted, findings
+    )
+
+
+def _solvable_model(antenna: Antenna, frequency_hz: float) -> str:
+    try:
+        return antenna.far_field(frequency_hz).model
+    except TooLarge:
+        return CLOSED_FORM
+
+
+def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
+    config = run.manifest.config
+    scan = run.scan(step)
+    if scan is None or step.plane is None or len(scan.angle_deg) < MIN_ANGLES:
+        return None
+    antenna = config.antennas[step.antenna].antenna
+    cleaned = clean(scan, config.frequency, config.range, knows_distance=not scan.in_dbi)
+    frequency = cleaned.frequency_hz or config.frequency
+    model = _solvable_model(antenna, frequency)
+    comparison = compare(
+        cleaned, *predictions(antenna, step.plane, frequency, config.range.build_tolerance_mm, model)
+    )
+    closed_form = None
+    if model == "fullwave":
+        with suppress(ModelError):  # a stack that narrows has no smooth twin
+            closed_form = Prediction.of(antenna.far_field(frequency, CLOSED_FORM), step.plane)
+    rivals = tuple(
+        other
+        for subject in config.antennas
+        if (other := subject.antenna) != antenna and _solvable_model(other, frequency) == other.models[0]
+    )
+    findings = pattern_findings(comparison, step.plane, antenna, rivals)
+    return PatternResult(step, antenna, step.plane, comparison, closed_form, findings)
+
+
+def assess(run: RunFolder) -> RunResults:
+    steps = run.manifest.steps
+    reflections = (reflection_result(run, step) for step in steps if not step.plane)
+    patterns = (pattern_result(run, step) for step in steps if step.plane)
+    return RunResults(run, [each for each in reflections if each], [each for each in patterns if each])

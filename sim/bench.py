@@ -35,11 +35,16 @@ class Bench:
         self._seed = seed
         self._mounted_at = self.clock.now()
 
-    def mount(self, antenna: Antenna, plane: Plane = "H", frequency_hz: Array | None = None) -> None:
-        """Change the antenna. Naming the frequencies solves it now, so that no sweep waits for that."""
-        self.antenna, self.plane = antenna, plane
-        if frequency_hz is not None:
+    def mount(self, antenna: Antenna, plane: Plane | None = "H", frequency_hz: Array | None = None) -> None:
+        """Change the antenna. Naming the frequencies solves it now, so that no sweep waits for that.
+
+        With no plane it is mounted for S11, and only that is solved.
+        """
+        self.antenna, self.plane = antenna, plane or self.plane
+        if frequency_hz is not None and plane:
             response.realised_field(antenna, plane, frequency_hz)
+        elif frequency_hz is not None:
+            response.reflection(antenna, frequency_hz)
         self._mounted_at = self.clock.now()
 
     def measure(self, parameter: str, frequency_hz: Array, if_bandwidth_hz: float, power_dbm: float) -> Array:

@@ -38,7 +38,7 @@ ORDINARY_ROOM = Room(
     noise_dbm=-80,
     echoes=(
         Echo(angle_deg=0, delay_ns=1.2, level_db=-26),  # the table
-        Echo(angle_deg=50, delay_ns=6.5, level_db=-17),
-        Echo(angle_deg=-110, delay_ns=11, level_db=-22),
+        Echo(angle_deg=50, delay_ns=6.5, level_db=-22),
+        Echo(angle_deg=-110, delay_ns=11, level_db=-25),
     ),
 )

@@ -108,7 +108,7 @@ def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
     )
 
 
-def _solvable_model(antenna: Antenna, frequency_hz: float) -> str:
+def solvable_model(antenna: Antenna, frequency_hz: float) -> str:
     try:
         return antenna.far_field(frequency_hz).model
     except TooLarge:
@@ -123,7 +123,7 @@ def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
     antenna = config.antennas[step.antenna].antenna
     cleaned = clean(scan, config.frequency, config.range, knows_distance=not scan.in_dbi)
     frequency = cleaned.frequency_hz or config.frequency
-    model = _solvable_model(antenna, frequency)
+    model = solvable_model(antenna, frequency)
     comparison = compare(
         cleaned, *predictions(antenna, step.plane, frequency, config.range.build_tolerance_mm, model)
     )
@@ -134,7 +134,7 @@ def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
     rivals = tuple(
         other
         for subject in config.antennas
-        if (other := subject.antenna) != antenna and _solvable_model(other, frequency) == other.models[0]
+        if (other := subject.antenna) != antenna and solvable_model(other, frequency) == other.models[0]
     )
     findings = pattern_findings(comparison, step.plane, antenna, rivals)
     return PatternResult(step, antenna, step.plane, comparison, closed_form, findings)

@@ -93,6 +93,39 @@ def scan(
 
 
 @app.command()
+def tune(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    resume: o.Resume = False,
+    antenna: o.Which = None,
+    live: o.Live = "auto",
+    speed: o.Speed = None,
+    json: o.Json = False,
+) -> None:
+    """Watch S11 while you turn the ring, and keep the best trace."""
+    from labctl.cli.measuring import Request, measure_and_report
+
+    measure_and_report(
+        Request("s11", config, sim, out, seed, resume, False, live, speed, json, antenna, tunes=True)
+    )
+
+
+@app.command()
+def init(
+    file: Annotated[
+        Path, Argument(metavar="[FILE]", help="The config to write. [default: lab.toml]", show_default=False)
+    ] = Path("lab.toml"),
+    defaults: Annotated[bool, Option("--defaults", help="Ask nothing.")] = False,
+) -> None:
+    """Write a commented config by answering a few questions."""
+    from labctl.cli.initialising import write_config
+
+    write_config(file, defaults)
+
+
+@app.command()
 def design(
     config: o.ConfigFile = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where the antenna files and drawings go.")] = Path(

@@ -1,20 +1,29 @@
 """The operator at a terminal: instructions, questions and progress."""
 
+import shutil
 import sys
 import textwrap
+from collections.abc import Callable
 
-from rich.console import Console
+from rich.console import Console, Group
+from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
+from drivers import SweepSetup
 from labctl.cli import guide
 from labctl.cli.output import remark
 from labctl.cli.reporting import step_summary
+from labctl.cli.tuning import tune
 from labctl.errors import RunError
 from labctl.files.manifest import Manifest, Step
 from labctl.files.run_folder import RunFolder, Visit
+from labctl.live.growing import GrowingPlot
+from labctl.live.view import LiveView
 from labctl.measure.operator import Operator
+from labctl.measure.station import Station
+from theory.basics import Array
 
-WIDTH = 96
+WIDEST = 96
 
 
 def answer(question: str) -> str:
@@ -37,14 +46,23 @@ def choose(**choices: str) -> str:
 
 
 def paragraph(text: str) -> None:
-    remark(textwrap.fill(text, WIDTH, initial_indent="  ", subsequent_indent="    "))
+    remark(
+        textwrap.fill(
+            text,
+            min(WIDEST, shutil.get_terminal_size().columns - 1),
+            initial_indent="  ",
+            subsequent_indent="    ",
+        )
+    )
 
 
 class ConsoleOperator(Operator):
-    def __init__(self, guided: bool) -> None:
-        self._guided = guided
+    def __init__(self, guided: bool, view: LiveView | None = None, tunes: bool = False) -> None:
+        self._guided, self._always_tunes, self._tunes = guided, tunes, tunes
+        self._view = view or LiveView("off")
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
-        self._progress: Progress | None = None
+        self._live: Live | None = None
+        self._show: Callable[[Visit], None] = lambda visit: None
 
     def notify(self, message: str) -> None:
         remark(f"note: {message}")
@@ -52,44 +70,73 @@ class ConsoleOperator(Operator):
     def ask(self, instruction: str) -> None:
         answer(f"{instruction}. [Enter]")
 
+    def _open_view(self) -> None:
+        if not self._view.open():
+            self.notify(
+                "no window could be opened (it needs a display and Python's tkinter); drawing here instead"
+            )
+
     def prepare(self, manifest: Manifest, step: Step) -> bool:
         remark(f"\n[{manifest.steps.index(step) + 1}/{len(manifest.steps)}] {manifest.caption(step)}")
         if not self._guided:
             return True
         for instruction in guide.instructions(manifest, step):
             paragraph(instruction)
-        if step.state == "started":
-            paragraph("This step was interrupted: leave the antenna and the cables as they are.")
-        choice = choose(enter="continue", s="skip", q="quit")
+        if step.state == "started" and step.plane:
+            paragraph(
+                "This scan was interrupted: leave the antenna and cables as they are, and the table facing the source."
+            )
+        offers_tuning = step.plane is None and not self._always_tunes
+        choice = choose(enter="continue", **({"t": "tune live"} if offers_tuning else {}), s="skip", q="quit")
         if choice == "q":
             raise KeyboardInterrupt
-        return choice == "enter"
+        self._tunes = self._always_tunes or choice == "t"
+        return choice != "s"
 
-    def scan_started(self, manifest: Manifest, step: Step, earlier: list[Visit]) -> None:
-        if manifest.config.rotator.profile == "manual" and not manifest.own_simulator:
-            return  # the prompts are the progress
-        self._progress = Progress(
+    def take_reflection(self, manifest: Manifest, step: Step, station: Station, setup: SweepSetup) -> Array:
+        if not self._tunes:
+            return super().take_reflection(manifest, step, station, setup)
+        self._open_view()
+        return tune(manifest, step, station, setup, self._view, self._console)
+
+    def scan_started(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
+        config = manifest.config
+        progress = Progress(
             TextColumn("  {task.description}", markup=False),
             BarColumn(),
             MofNCompleteColumn(),
             TimeRemainingColumn(),
             TextColumn("left"),
             console=self._console,
-            redirect_stdout=False,
         )
-        self._progress.add_task("angles", total=len(manifest.config.scan.angles_deg), completed=len(earlier))
-        self._progress.start()
+        task = progress.add_task("angles", total=len(config.scan.angles_deg), completed=len(earlier))
+        plot = GrowingPlot(manifest, step, boresight, earlier) if self._view.wanted != "off" else None
+        if plot:
+            self._open_view()
+            self._view.show(plot.frame)
+
+        def show(visit: Visit) -> None:
+            progress.update(task, advance=1, description=f"{visit.commanded_deg:6g}°")
+            if plot:
+                plot.add(visit)
+                self._view.show(plot.frame)
+
+        self._show = show
+        # Turned by hand, the prompts come between the frames, so each frame is printed and not redrawn.
+        self._frame = Group(self._view, progress)
+        if config.rotator.profile != "manual" or manifest.own_simulator:
+            self._live = Live(self._frame, console=self._console, refresh_per_second=4, redirect_stdout=False)
+            self._live.start()
 
     def angle_saved(self, visit: Visit) -> None:
-        if self._progress:
-            self._progress.update(
-                self._progress.task_ids[0], advance=1, description=f"{visit.commanded_deg:6g}°"
-            )
+        self._show(visit)
+        if not self._live and self._console.is_terminal:
+            self._console.print(self._frame)
 
     def scan_ended(self) -> None:
-        if self._progress:
-            self._progress.stop()
-            self._progress = None
+        if self._live:
+            self._live.stop()
+            self._live = None
 
     def wants_repeat(self, run: RunFolder, step: Step) -> bool:
         if not self._guided:

@@ -1,4 +1,4 @@
-"""`labctl run`, `s11` and `scan`."""
+"""`labctl run`, `s11`, `scan` and `tune`."""
 
 import os
 import shlex
@@ -20,10 +20,12 @@ from labctl.errors import InputError, RunError
 from labctl.files.manifest import Manifest, Task
 from labctl.files.run_folder import MANIFEST, RunFolder
 from labctl.files.toml import validate
+from labctl.live.view import LiveView
 from labctl.measure.experiment import measure
 from labctl.measure.station import Simulation
 
 RUNS = Path("runs")
+REHEARSAL_SPEED = 8.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Request:
     as_json: bool
     antenna: str | None = None
     plane: str | None = None
+    tunes: bool = False
 
 
 def new_folder() -> Path:
@@ -70,7 +73,11 @@ def _config(request: Request, stored: Manifest | None) -> Config:
 
 
 def _resume_command(request: Request, folder: Path) -> str:
-    words = ["labctl", request.task, *([str(request.config)] if request.config else [])]
+    words = [
+        "labctl",
+        "tune" if request.tunes else request.task,
+        *([str(request.config)] if request.config else []),
+    ]
     words += ["--sim"] * request.sim + ["--out", str(folder), "--resume"]
     for option, value in (
         ("--antenna", request.antenna),
@@ -78,7 +85,7 @@ def _resume_command(request: Request, folder: Path) -> str:
         ("--seed", request.seed),
     ):
         words += [option, str(value)] * (value is not None)
-    if request.guided is not None:
+    if request.guided is not None and not request.tunes:
         words.append("--guided" if request.guided else "--unguided")
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
@@ -91,8 +98,13 @@ def measure_and_report(request: Request) -> None:
     stored = RunFolder.open(folder).manifest if request.resume and (folder / MANIFEST).exists() else None
     config = _config(request, stored)
     seed = request.seed if request.seed is not None else stored.seed if stored else 0
-    simulation = Simulation(seed, request.speed) if request.sim else None
-    operator = ConsoleOperator(not request.sim if request.guided is None else request.guided)
+    guided = not request.sim if request.guided is None else request.guided
+    # An instant dry run has nothing to watch; a rehearsal is slowed down enough to be followed.
+    watched = guided or request.tunes or request.speed or request.live in ("window", "terminal")
+    view = LiveView("off" if request.live == "auto" and request.sim and not watched else request.live)
+    speed = request.speed or (REHEARSAL_SPEED if view.wanted != "off" else None)
+    simulation = Simulation(seed, speed) if request.sim else None
+    operator = ConsoleOperator(guided, view, request.tunes)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -106,3 +118,5 @@ def measure_and_report(request: Request) -> None:
         )
         error.add_note(f"To go on: {_resume_command(request, folder)}")
         raise error from None
+    finally:
+        view.close()

@@ -51,6 +51,7 @@ def serve(
             raise InputError(f"{option} must be one of {', '.join(known)}, not {name!r}")
     armed, mounted = _faults(faults), antenna_named(antenna, config)
     bench = Bench(mounted, config.simulated_room, seed=seed, clock=ScaledClock(speed))
+    bench.mount(mounted, None, config.s11.frequency_hz)
     bench.mount(mounted, plane_named(plane) or "H", config.scan.frequency_hz)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     server = BenchServer(

@@ -62,7 +62,7 @@ def analyser_checks(config: Config, station: Station) -> Iterator[Check]:
         yield Check(name := "Options", "ok", driver.options() or "none")
         for parameter, sweep in (("S11", config.s11), (config.scan.parameter, config.scan)):
             name = f"{parameter} range"
-            station.mount(config.antennas[0].antenna, "H", sweep.frequency_hz)
+            station.mount(config.antennas[0].antenna, None if parameter == "S11" else "H", sweep.frequency_hz)
             setup = driver.configure(sweep.settings(parameter))
             span = f"{format_hertz(sweep.start)} to {format_hertz(sweep.stop)}"
             yield Check(

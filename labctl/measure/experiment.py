@@ -159,7 +159,7 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
     if step.state != "started" and run.files_of(step):
         run.set_aside(step)
     sweep = config.scan if step.plane else config.s11
-    station.mount(config.antennas[step.antenna].antenna, step.plane or "H", sweep.frequency_hz)
+    station.mount(config.antennas[step.antenna].antenna, step.plane, sweep.frequency_hz)
     analyser = station.analyser
     setup = analyser.configure(sweep.settings(config.scan.parameter if step.plane else "S11"))
     _check_setup(run, step, setup, analyser.identity)
@@ -179,7 +179,7 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
             step,
             Sweep(
                 frequency_hz=setup.frequency_hz,
-                values=analyser.sweep(),
+                values=operator.take_reflection(manifest, step, station, setup),
                 has_phase=setup.has_phase,
                 parameter="S11",
                 simulated=step.simulated,

@@ -33,11 +33,11 @@ def scan(
 
     earlier, before = run.visits(step), run.reference(step, BEFORE)
     if before is None:
-        run.save_visit(step, BEFORE, visit(home))
+        run.save_visit(step, BEFORE, before := visit(home))
     else:
         check_continuity(before, earlier, visit)
     stored = run.visit_paths(step)
-    operator.scan_started(run.manifest, step, earlier)
+    operator.scan_started(run.manifest, step, before, earlier)
     try:
         for index, angle in enumerate(angles):
             if index not in stored:

@@ -50,7 +50,7 @@ def simulated_profile(config: Config) -> RotatorProfile | None:
 def check_addresses(config: Config, needs_rotator: bool) -> None:
     if not config.analyser.address:
         raise InputError(
-            "[analyser] address is not set; write a config with `labctl init`, or rehearse with --sim"
+            "[analyser] address is not set; give a config written by `labctl init`, or rehearse with --sim"
         )
     if needs_rotator and config.rotator.profile != "manual" and not config.rotator.port:
         raise InputError(
@@ -150,7 +150,7 @@ class Station(ExitStack):
             return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._operator.ask)
         return self._rotators[1]
 
-    def mount(self, antenna: Antenna, plane: Plane, frequency_hz: Array) -> None:
+    def mount(self, antenna: Antenna, plane: Plane | None, frequency_hz: Array) -> None:
         """What the operator does by hand on a real bench."""
         if self.server:
             self.server.bench.mount(antenna, plane, frequency_hz)

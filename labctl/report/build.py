@@ -1,60 +1,59 @@
-"""Writes the report of a run folder."""
+"""Writes a run's report: HTML, PDF, and each figure as SVG, PNG and CSV."""
 
-from functools import partial
+import csv
+import io
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from labctl.analysis.compare import compare
-from labctl.analysis.score import Prediction
-from labctl.files.run_folder import RunFolder
+import numpy as np
+
+from labctl.analysis.results import RunResults
+from labctl.files.notes import read_notes
+from labctl.files.run_folder import writing
 from labctl.files.text import write_whole
 from labctl.report import style
-from labctl.report.content import Document, Figure, Figures, Heading, Table
+from labctl.report.content import Figure
 from labctl.report.html import render_html
-from labctl.report.pattern_plots import polar_plot, residual_plot
-from labctl.report.style import Curve
-from labctl.report.sweep_plots import reflection_plot
-from labctl.units import format_number
+from labctl.report.pdf import render_pdf, render_pngs
+from labctl.report.sections import describe
 
 
-def write_report(folder: str | Path) -> Path:
-    run = RunFolder.open(folder)
-    manifest, config = run.manifest, run.manifest.config
-    document = Document(config.title, manifest.started, manifest.simulated)
-    sheet = config.design.worksheet()
-    rows = [
-        ("a × b", "{:.2f} × {:.2f} mm".format(*sheet.feed_mm)),
-        ("A × B", "{:.2f} × {:.2f} mm".format(*sheet.aperture_mm)),
-        ("Flare length", f"{sheet.flare_length_mm:.1f} mm"),
-        ("Directivity", f"{sheet.directivity_dbi:.2f} dBi"),
-    ]
-    document.blocks += [Heading("Worksheet"), Table((), rows)]
-    for step in manifest.steps:
-        antenna, title = config.antennas[step.antenna].antenna, manifest.caption(step)
-        document.blocks.append(Heading(title))
-        if step.plane is None and (sweep := run.sweep(step)):
-            curves = [Curve("measured", sweep.frequency_hz / 1e9, sweep.level_db, style.SWEPT)]
-            cutoffs = {"TE10": antenna.cutoff_hz}
-            draw = partial(reflection_plot, title, curves, config.s11.match_band, cutoffs, sweep.simulated)
-            document.blocks.append(Figures([Figure(step.id, title, draw, ("", ""), {})]))
-        elif step.plane and (scan := run.scan(step)):
-            prediction = Prediction.of(antenna.far_field(config.frequency), step.plane)
-            result = compare(scan, prediction, step.plane, config.frequency)
-            laid = result.overlay
-            curves = [
-                Curve("measured", laid.angle_deg, laid.measured_db, style.MEASURED),
-                Curve("predicted", prediction.cut.angle_deg, prediction.cut.level_db, style.PREDICTED),
-            ]
-            polar = partial(polar_plot, title, curves, scan.simulated)
-            square = partial(residual_plot, title, curves, laid, scan.simulated)
-            rows = [
-                ("HPBW", format_number(result.cut.hpbw_deg, 1, "°")),
-                ("Score", f"{result.score} {result.verdict}"),
-            ]
-            figures = [
-                Figure(f"{step.id}-{n}", title, draw, ("", ""), {}) for n, draw in enumerate((polar, square))
-            ]
-            document.blocks += [Table((), rows), Figures(figures)]
-    with style.styled():
-        svg = {figure.id: style.svg_of(figure.draw()) for figure in document.figures}
-    write_whole(run.path / "report.html", render_html(document, svg))
-    return run.path / "report.html"
+def text_cell(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
+    text = " ".join(style.printable(text).split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def figure_csv(figure: Figure, simulated: bool) -> str:
+    buffer = io.StringIO()
+    # Quoted, so that a semicolon in a name starts no new cell where semicolons are the separator.
+    writer = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(["curve", *figure.axes, "run"])
+    for name, columns in figure.series.items():
+        points = np.column_stack(columns)
+        rows = np.round(points[np.isfinite(points).all(axis=1)], 6).tolist()
+        cell = text_cell(name)
+        writer.writerows([cell, *row, "simulated" if simulated else "measured"] for row in rows)
+    return "\ufeff" + buffer.getvalue()  # without the mark, Excel misreads UTF-8
+
+
+def write_files(results: RunResults) -> tuple[Path, Path]:
+    run = results.run
+    page, pdf, folder = run.path / "report.html", run.path / "report.pdf", run.path / "figures"
+    with writing(run.path), ThreadPoolExecutor(2) as pool:
+        document = describe(results, read_notes(run.path))
+        with style.styled():
+            svg = {figure.id: style.svg_of(figure.draw()) for figure in document.figures}
+        typeset, pngs = pool.submit(render_pdf, document, svg), pool.submit(render_pngs, svg)
+        for step in run.manifest.steps:
+            if step.plane and step.state == "started":
+                run.export_scan(step)
+        write_whole(page, render_html(document, svg))
+        folder.mkdir(exist_ok=True)
+        for figure in document.figures:
+            write_whole(folder / f"{figure.id}.svg", svg[figure.id])
+            write_whole(folder / f"{figure.id}.csv", figure_csv(figure, document.simulated))
+        for name, png in pngs.result().items():
+            write_whole(folder / f"{name}.png", png)
+        write_whole(pdf, typeset.result())
+    return page, pdf

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 @dataclass(frozen=True)
 class Heading:
     text: str
-    level: int = 1
     kind: Literal["heading"] = "heading"
 
 

@@ -5,15 +5,21 @@ from dataclasses import replace
 from typing import cast
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure as Canvas
 from matplotlib.projections.polar import PolarAxes
 
 from labctl.analysis.score import SCORED_RANGE_DB, Overlay
 from labctl.report import style
 from labctl.report.style import Curve
-from theory.basics import HALF_POWER_DB, Array
+from theory import FarField
+from theory.basics import HALF_POWER_DB, Array, amplitude_db
 
 FLOOR_DB, TOP_DB = -40.0, 3.0
+BALLOON_RANGE_DB = 30.0
 
 
 def polar_axes(figure: Canvas, bottom: float) -> PolarAxes:
@@ -58,7 +64,9 @@ def polar_plot(
     return figure
 
 
-def residual_plot(title: str, curves: list[Curve], laid: Overlay, simulated: bool) -> Canvas:
+def residual_plot(
+    title: str, curves: list[Curve], laid: Overlay, simulated: bool, band: tuple[Array, Array, Array] | None
+) -> Canvas:
     """The cut on square axes, over the residual of the points that were scored."""
     figure = style.canvas(title, simulated)
     bottom = style.legend_height(curves) + 0.11
@@ -70,6 +78,8 @@ def residual_plot(title: str, curves: list[Curve], laid: Overlay, simulated: boo
     upper.axhline(HALF_POWER_DB, linestyle=":", color=style.GREY, linewidth=1)
     upper.text(177, HALF_POWER_DB + 0.6, "−3 dB", size=8, color="#505862", ha="right")
     upper.axhline(-SCORED_RANGE_DB, color=style.GREY, linewidth=0.8)
+    if band:
+        upper.fill_between(*band, color="#1b1f24", alpha=0.18, linewidth=0)
     style.draw_curves(figure, upper, curves)
     upper.set(ylim=(FLOOR_DB, TOP_DB), ylabel="Level (dB)", yticks=np.arange(FLOOR_DB, 1, 10))
     upper.tick_params(labelbottom=False)
@@ -83,4 +93,46 @@ def residual_plot(title: str, curves: list[Curve], laid: Overlay, simulated: boo
         axes.set(xlim=(-180, 180), xticks=np.arange(-180, 181, 60))
         axes.grid()
         axes.yaxis.set_label_coords(-0.115, 0.5)
+    return figure
+
+
+def balloon_grid(field: FarField) -> tuple[Array, Array, Array]:
+    """θ, φ and the directivity in dBi. A narrow beam gets extra rings near boresight."""
+    beam = np.radians(min(field.hpbw_deg("H") or 90, field.hpbw_deg("E") or 90))
+    close = np.linspace(0, 4 * beam, 33) if beam < np.radians(20) else np.zeros(1)
+    theta, phi = np.unique(np.r_[np.linspace(0, np.pi, 37), close]), np.linspace(0, 2 * np.pi, 49)
+    return theta, phi, amplitude_db(np.sqrt(field.directivity(theta[:, None], phi)))
+
+
+def balloon_plot(title: str, theta: Array, phi: Array, dbi: Array) -> Canvas:
+    """The radius is the level in dB. Faces are painted from the back to the front."""
+    figure = style.canvas(title, simulated=False)
+    axes = figure.add_axes((0, 0.01, 0.83, 0.92), aspect=1)
+    scale = Normalize(dbi.max() - BALLOON_RANGE_DB, dbi.max())
+    radius = np.clip((dbi - dbi.max()) / BALLOON_RANGE_DB + 1, 0, 1)
+    across = radius * np.sin(theta)[:, None]
+    view = np.array([[0.77, -0.64, 0], [0.22, 0.26, 0.94], [-0.6, -0.72, 0.34]])  # right, up, towards the eye
+    points = (
+        np.stack([across * np.cos(phi), across * np.sin(phi), radius * np.cos(theta)[:, None]], -1) @ view.T
+    )
+    faces = np.stack([points[:-1, :-1], points[1:, :-1], points[1:, 1:], points[:-1, 1:]], 2).reshape(
+        -1, 4, 3
+    )
+    order = np.argsort(faces[:, :, 2].mean(axis=1))
+    colours = colormaps["viridis"](scale(((dbi[:-1, :-1] + dbi[1:, 1:]) / 2).ravel()[order]))
+    skin = PolyCollection(
+        list(faces[order, :, :2]), facecolors=colours, edgecolors=colours * [0.8, 0.8, 0.8, 1], linewidths=0.3
+    )
+    skin.set_rasterized(True)
+    axes.add_collection(skin)
+    reach = np.abs(points[..., 0]).max()
+    left, bottom = -max(reach, 0.6), min(points[..., 1].min(), -0.35) - 0.12
+    for name, (right, up, _) in zip(("x (H)", "y (E)", "z"), view.T * 0.24, strict=True):
+        axes.plot([left + 0.2, left + 0.2 + right], [bottom, bottom + up], color="#505862", linewidth=1)
+        axes.text(left + 0.2 + 1.5 * right, bottom + up + 0.02, name, ha="center", va="bottom", size=8.5)
+    axes.set(xlim=(left - 0.17, -left + 0.08), ylim=(bottom - 0.05, points[..., 1].max() + 0.05))
+    axes.set_axis_off()
+    figure.colorbar(
+        ScalarMappable(scale, "viridis"), cax=figure.add_axes((0.84, 0.2, 0.03, 0.55)), label="dBi"
+    )
     return figure

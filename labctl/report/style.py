@@ -81,11 +81,16 @@ def short(text: str, length: int = MAX_LABEL) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
-def canvas(title: str, simulated: bool, size: tuple[float, float] = SIZE) -> Canvas:
-    figure = Canvas(size)
-    figure.text(0.02, 0.985, short(title, int(size[0] * 8)), va="top", weight="bold")
+def add_title(figure: Canvas, title: str, simulated: bool) -> None:
+    room = figure.get_figwidth() - simulated
+    figure.text(0.02, 0.985, short(title, int(room * 10)), va="top", weight="bold")
     if simulated:
         figure.text(0.98, 0.985, "SIMULATED", ha="right", va="top", color=VERMILION, weight="bold", size=8.5)
+
+
+def canvas(title: str, simulated: bool, size: tuple[float, float] = SIZE) -> Canvas:
+    figure = Canvas(size)
+    add_title(figure, title, simulated)
     return figure
 
 
@@ -106,5 +111,5 @@ def legend_height(curves: list[Curve]) -> float:
 
 def svg_of(figure: Canvas) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()

@@ -25,6 +25,14 @@ def line_plot(title: str, curves: list[Curve], x_label: str, y_label: str) -> Ca
     return figure
 
 
+def delay_plot(title: str, curve: Curve, gate_ns: tuple[float, float], simulated: bool) -> Canvas:
+    figure = style.canvas(title, simulated)
+    axes = _axes(figure, [curve], "Delay after the direct path (ns)", "Level (dB)")
+    axes.axvspan(*gate_ns, color=style.BLUE, alpha=0.12, linewidth=0)
+    axes.set(ylim=(-60, max(3, curve.y.max() + 1)), xlim=(curve.x[0], curve.x[-1]))
+    return figure
+
+
 def reflection_plot(
     title: str,
     curves: list[Curve],

@@ -1,0 +1,40 @@
+"""The frames of a scan that grows point by point over its prediction."""
+
+import numpy as np
+
+from labctl.analysis.results import solvable_model
+from labctl.analysis.score import Prediction
+from labctl.files.manifest import Manifest, Step
+from labctl.files.run_folder import Visit
+from labctl.live.frames import ScanFrame
+from theory.basics import amplitude_db
+
+
+class GrowingPlot:
+    """Levels are set against boresight, measured first, so that the points lie right from the start."""
+
+    def __init__(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
+        config = manifest.config
+        antenna, angles = config.antennas[step.antenna].antenna, np.arange(-180, 181.0)
+        field = antenna.far_field(config.frequency, solvable_model(antenna, config.frequency))
+        self._predicted = (
+            angles.tolist(),
+            amplitude_db(Prediction.of(field, step.plane or "H").relative(angles)).tolist(),
+        )
+        self._title, self._simulated = manifest.caption(step), step.simulated
+        self._column = int(np.argmin(np.abs(boresight.frequency_hz - config.frequency)))
+        self._peak_db = float(amplitude_db(boresight.values[self._column]))
+        self._angles: list[float] = []
+        self._levels: list[float] = []
+        for visit in earlier:
+            self.add(visit)
+
+    def add(self, visit: Visit) -> None:
+        self._angles.append(visit.angle_deg)
+        self._levels.append(float(amplitude_db(visit.values[self._column])))
+        self._peak_db = max(self._peak_db, self._levels[-1])
+
+    @property
+    def frame(self) -> ScanFrame:
+        levels = [level - self._peak_db for level in self._levels]
+        return ScanFrame(self._title, self._simulated, self._predicted, (list(self._angles), levels))

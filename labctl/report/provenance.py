@@ -1,0 +1,59 @@
+"""The report's last section: settings, and where every number came from."""
+
+from collections.abc import Iterator
+from importlib.metadata import version
+
+from labctl.analysis.results import RunResults
+from labctl.files.antennas import antenna_toml
+from labctl.files.manifest import Step
+from labctl.report.content import Block, Heading, Paragraph, Table
+from labctl.units import format_hertz
+
+
+def _how(step: Step) -> str:
+    if step.imported is not None:
+        return f"imported from {step.imported}"
+    if (settings := step.settings) is None:
+        return step.state
+    return (
+        f"{settings.parameter}{'' if step.has_phase else ' (magnitude only)'}, {format_hertz(settings.start_hz)} to "
+        f"{format_hertz(settings.stop_hz)} in {settings.points} points, IF bandwidth {format_hertz(settings.if_bandwidth_hz)}, "
+        f"{settings.power_dbm:g} dBm, {'with' if step.calibrated else 'no'} user calibration (all as read back)"
+    )
+
+
+def provenance(results: RunResults) -> Iterator[Block]:
+    manifest, config = results.run.manifest, results.run.manifest.config
+    rows = [
+        ("Started, ended", f"{manifest.started}, {manifest.ended or 'not finished'}"),
+        (
+            "Software",
+            f"recorded by labctl {manifest.labctl_version}, reported by labctl {version('antenna-labctl')}",
+        ),
+        *((name.capitalize(), identity) for name, identity in manifest.instruments.items()),
+        *([("Simulator's seed", str(manifest.seed))] if manifest.own_simulator else []),
+        *((manifest.caption(step), _how(step)) for step in manifest.steps),
+        (
+            "Range",
+            f"{config.range.distance_mm:g} ± {config.range.distance_error_mm:g} mm from the source to the axis",
+        ),
+        ("Build tolerance", f"±{config.range.build_tolerance_mm:g} mm on the opening"),
+        *(
+            (
+                f"Geometry of {subject.antenna.label}",
+                " ".join(
+                    antenna_toml(subject.antenna)
+                    .split("\n", 1)[1]
+                    .strip()
+                    .replace(",\n", ", ")
+                    .replace("[\n", "[")
+                    .replace("\n", "; ")
+                    .split()
+                ),
+            )
+            for subject in config.antennas
+        ),
+    ]
+    yield from (Heading("Settings and provenance"), Table((), rows, "provenance"))
+    for notice in manifest.notices:
+        yield Paragraph(f"During the run: {notice}.", "note")

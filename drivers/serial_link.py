@@ -50,16 +50,27 @@ class SerialLink(Link):
             while self._line_end not in self._partial:
                 if time.monotonic() > deadline:
                     raise LinkTimeout(f"no complete reply on {self.address} within {timeout_s:.3g} s")
-                self._partial += port.read(max(port.in_waiting, 1))
+                self._partial += self._arrived(port) or port.read(1)
         line, end, self._partial = self._partial.partition(self._line_end)
         return line + end
 
     def take_pending(self) -> bytes:
         pending, self._partial = self._partial, b""
         with self._exchange() as port:
-            while port.in_waiting and len(pending) < MAX_PENDING_BYTES:
-                pending += port.read(port.in_waiting)
+            while len(pending) < MAX_PENDING_BYTES and (more := self._arrived(port)):
+                pending += more
         return pending
+
+    def _arrived(self, port: serial.Serial) -> bytes:
+        if not (waiting := port.in_waiting):
+            return b""
+        if not self.address.startswith("socket://"):
+            return port.read(waiting)
+        port.timeout = 0  # a socket only says whether something waits, not how much
+        try:
+            return port.read(MAX_PENDING_BYTES)
+        finally:
+            port.timeout = READ_SLICE_S
 
     @contextmanager
     def _exchange(self) -> Iterator[serial.Serial]:

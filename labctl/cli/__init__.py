@@ -1,5 +1,6 @@
 """The `labctl` command. Each command loads its heavy libraries only when it runs."""
 
+import gc
 import io
 import sys
 
@@ -13,6 +14,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old Windows console has no ° or λ
+    gc.set_threshold(100_000)  # the default spends a tenth of a run looking through freshly loaded libraries
     try:
         app(arguments, prog_name="labctl")
     except Exception as error:

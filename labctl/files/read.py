@@ -9,6 +9,7 @@ from labctl.data import Scan, Sweep
 from labctl.errors import InputError
 from labctl.files import names
 from labctl.files.angle_folder import read_angle_folder
+from labctl.files.arrays import is_array_archive, read_array_archive
 from labctl.files.delimited import text_tables
 from labctl.files.interpret import interpret
 from labctl.files.recognisers import recognise
@@ -48,6 +49,8 @@ def _read(data: bytes, suffix: str, selection: Selection, plane: Plane | None) -
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or password-protected Excel file; save it as plain XLSX or CSV")
     if data.startswith(b"PK\x03\x04"):
+        if is_array_archive(data):
+            return read_array_archive(data, selection)
         tables, form = workbook_tables(data), "workbook"
     else:
         text = decode(data)

@@ -14,7 +14,6 @@ from labctl.errors import InputError, RunError
 from labctl.files.manifest import Manifest, Step, Task, now, plan
 from labctl.files.run_folder import MANIFEST, RunFolder, is_unused, writing
 from labctl.files.wire_log import WireLog
-from labctl.measure import imports
 from labctl.measure.operator import Operator
 from labctl.measure.scan import scan
 from labctl.measure.station import Simulation, Station, check_addresses
@@ -100,6 +99,8 @@ def _check_ahead(manifest: Manifest) -> dict[str, Sweep | Scan]:
     for step in manifest.steps:
         if step.state != "done":
             if source := manifest.file_for(step):
+                from labctl.measure import imports  # the readers load pandas
+
                 files[step.id] = imports.read_for(step, source, config.frequency)
             else:
                 measured.append(step)
@@ -134,6 +135,8 @@ def _run_steps(
         for step in manifest.steps:
             while step.state != "done":
                 if source := manifest.file_for(step):
+                    from labctl.measure import imports
+
                     imports.store(run, step, source, files[step.id])
                     operator.notify(f"read {step.imported}")
                 elif operator.prepare(manifest, step):

@@ -17,6 +17,8 @@ from labctl.report.html import render_html
 from labctl.report.pdf import render_pdf, render_pngs
 from labctl.report.sections import describe
 
+PNG_BATCH = 4
+
 
 def text_cell(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
@@ -42,9 +44,16 @@ def write_files(results: RunResults) -> tuple[Path, Path]:
     page, pdf, folder = run.path / "report.html", run.path / "report.pdf", run.path / "figures"
     with writing(run.path), ThreadPoolExecutor(2) as pool:
         document = describe(results, read_notes(run.path))
+        svg: dict[str, bytes] = {}
+        pngs = []
         with style.styled():
-            svg = {figure.id: style.svg_of(figure.draw()) for figure in document.figures}
-        typeset, pngs = pool.submit(render_pdf, document, svg), pool.submit(render_pngs, svg)
+            for first in range(
+                0, len(document.figures), PNG_BATCH
+            ):  # Typst works on one while the next is drawn
+                batch = {f.id: style.svg_of(f.draw()) for f in document.figures[first : first + PNG_BATCH]}
+                pngs.append(pool.submit(render_pngs, batch))
+                svg |= batch
+        typeset = pool.submit(render_pdf, document, svg)
         for step in run.manifest.steps:
             if step.plane and step.state == "started":
                 run.export_scan(step)
@@ -53,7 +62,8 @@ def write_files(results: RunResults) -> tuple[Path, Path]:
         for figure in document.figures:
             write_whole(folder / f"{figure.id}.svg", svg[figure.id])
             write_whole(folder / f"{figure.id}.csv", figure_csv(figure, document.simulated))
-        for name, png in pngs.result().items():
-            write_whole(folder / f"{name}.png", png)
+        for rendered in pngs:
+            for name, png in rendered.result().items():
+                write_whole(folder / f"{name}.png", png)
         write_whole(pdf, typeset.result())
     return page, pdf

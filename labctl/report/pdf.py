@@ -41,7 +41,5 @@ def render_pdf(document: Document, svg: Mapping[str, bytes]) -> bytes:
 
 def render_pngs(svg: Mapping[str, bytes]) -> dict[str, bytes]:
     """From the SVG, which is much quicker than drawing each figure again."""
-    if not svg:
-        return {}
     pages = _compile(_FIGURE_PAGES, [data.decode() for data in svg.values()], format="png", ppi=PNG_PPI)
     return dict(zip(svg, pages if isinstance(pages, list) else [pages], strict=True))

@@ -3,6 +3,7 @@
 import gc
 import io
 import sys
+import warnings
 
 from labctl.cli.commands import app
 from labctl.cli.output import complain
@@ -14,6 +15,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an old Windows console has no ° or λ
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     gc.set_threshold(100_000)  # the default spends a tenth of a run looking through freshly loaded libraries
     try:
         app(arguments, prog_name="labctl")

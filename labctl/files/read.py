@@ -51,15 +51,17 @@ def _read(data: bytes, suffix: str, selection: Selection, plane: Plane | None) -
     if data.startswith(b"PK\x03\x04"):
         if is_array_archive(data):
             return read_array_archive(data, selection)
-        tables, form = workbook_tables(data), "workbook"
+        tables, form, ending = workbook_tables(data), "workbook", ""
     else:
         text = decode(data)
         if SUFFIX.fullmatch(suffix) or looks_like_touchstone(text):
             return read_touchstone(text, suffix, selection, ("S11",))
         tables, separators = text_tables(text)
+        last_line = text.strip().rpartition("\n")[2][:50]
+        ending = f" (its last line is {last_line!r})" if last_line else " (it is empty)"
         form = f"table with {separators}"
     if not tables:
-        raise InputError("it holds no table with at least two columns of numbers")
+        raise InputError(f"it holds no table with at least two columns of plain numbers{ending}")
     makers = [recognise(table) for table in tables]
     table = _chosen(_merged(tables), selection, plane)
     found = interpret(table, selection, plane, wants_pattern=plane is not None)

@@ -8,10 +8,11 @@ import numpy as np
 
 from labctl.errors import InputError
 from labctl.files.cells import MISSING, Cell, is_number, proven_marks, to_number, unit_of
+from labctl.files.names import role_of
 from theory.basics import Array
 
 Row = tuple[int, list[Cell]]  # the line's number, and its cells without the empty ones at the end
-COMMENT = re.compile(r"\s*(#(?!N/?[AV])|!|%|//)+\s*")
+COMMENT = re.compile(r"\s*(#(?!N/?[AV]$|[A-Z/0]+[!?]$)|!|%|//)+\s*")  # but #DIV/0! is a spreadsheet's error
 _RULE = re.compile(r"[-=_*+|\s]*|(BEGIN|END)\b.*")
 _UNIT_ONLY = re.compile(r"[\[(]?(°|deg\.?|degrees?|grad|rad|db[a-z]?|[kmg]?hz|[mµ]?[vw]|lin|-)?[\])]?", re.I)
 _SPACED_NAME = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])*')
@@ -66,16 +67,8 @@ def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
     blocks: list[tuple[list[Row], list[Row], list[Row]]] = []  # text above, data, text in between
     gap: list[Row] = []
     for row, found in zip(rows, numeric, strict=True):
-        cells = row[1]
-        lone = found == [key] and not (blocks and not gap and len(cells) in (key + 1, width))
-        broken = (
-            found == [key]
-            and len(cells) == width
-            and delimiter != " "
-            and bool(gap)
-            and len(gap[-1][1]) == width
-        )
-        if key not in found or (lone and not broken) or _is_numeric_header(cells, found, width):
+        previous = gap[-1][1] if gap else None
+        if not _is_data(row[1], found, key, width, previous, bool(blocks), delimiter):
             gap.append(row)
             continue
         if not blocks or any(_starts_table(cells, width) for _, cells in gap):
@@ -94,7 +87,6 @@ def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
         tables.append(_table(carried + above, data, between, delimiter, key))
         carried = []
     if gap and tables:
-        _refuse_broken_rows(gap[:1], key, width, only_if_digit=True)
         if notes := [row for row in gap if not _RULE.fullmatch(text_of(row[1]))]:
             tables[-1].notes.append(f"{len(notes)} line(s) of text below the data, from line {notes[0][0]}")
     return tables
@@ -104,9 +96,49 @@ def _is_comment(cells: list[Cell]) -> bool:
     return isinstance(cells[0], str) and bool(COMMENT.match(cells[0]))
 
 
-def _is_numeric_header(cells: list[Cell], found: list[int], width: int) -> bool:
-    """Names such as 8 GHz are numbers with a unit, but no data row has a frequency in every cell."""
-    return width > 2 and len(found) > 1 and all(unit_of(cells[i]).lower().endswith("hz") for i in found)
+def _is_numeric_header(cells: list[Cell], found: list[int], key: int) -> bool:
+    """Whether the numbers in this row are frequencies or angles that name its columns."""
+    if all(unit_of(cells[i]).lower().endswith("hz") for i in found):
+        return True
+    steps = np.diff([to_number(cells[i], ".") or to_number(cells[i], ",") or 0 for i in found])
+    ordered = len(steps) > 0 and bool(np.all(steps > 0) or np.all(steps < 0))
+    return key not in found and (ordered or role_of(text_of([cells[key]])) in ("angle", "frequency"))
+
+
+def _is_data(
+    cells: list[Cell],
+    found: list[int],
+    key: int,
+    width: int,
+    previous: list[Cell] | None,
+    begun: bool,
+    delimiter: str,
+) -> bool:
+    """A damaged row counts as data, to be reported, wherever it stands in the place of one.
+
+    `previous` is the line of text just above, if there is one.
+    """
+    if not found or len(cells) <= key:
+        return False
+    under_header = (
+        previous is not None and _starts_table(previous, width) and not any(map(is_number, previous))
+    )
+    in_place = under_header or (begun and previous is None)
+    if key in found and len(found) > 1:
+        return not _is_numeric_header(cells, found, key)
+    if key in found:
+        return in_place and len(cells) in ((key + 1, width) if previous is None or delimiter != " " else ())
+    if len(cells) != width:
+        return False
+    first = text_of([cells[key]])
+    if under_header:
+        return delimiter != " " and not (role_of(first) in ("angle", "frequency") and width > 2)
+    if not in_place and _is_numeric_header(cells, found, key):
+        return False
+    garbled = first.lower() in MISSING or first.startswith("#") or bool(re.search(r"\d", first))
+    return garbled and (
+        in_place or bool(re.fullmatch(r"\W*\w?\d\S*|#.*|", first)) or first.lower() in MISSING
+    )
 
 
 def _starts_table(cells: list[Cell], width: int) -> bool:
@@ -117,20 +149,17 @@ def _starts_table(cells: list[Cell], width: int) -> bool:
     return not _is_comment(cells) and len(words) == len(cells) >= max(width, 2)
 
 
-def _refuse_broken_rows(rows: list[Row], key: int, width: int, only_if_digit: bool = False) -> None:
+def _refuse_broken_rows(rows: list[Row], key: int, width: int) -> None:
     for line, cells in rows:
-        first = text_of(cells[key : key + 1])
-        looks_like_data = (
-            not _is_comment(cells) and len(cells) == width and any(map(is_number, cells[key + 1 :]))
-        )
-        if looks_like_data and (not only_if_digit or re.fullmatch(r"\W*\w?\d\S*", first)):
-            raise InputError(f"line {line}: {first[:30]!r} is not a number; correct or delete that line")
+        if not _is_comment(cells) and len(cells) == width and any(map(is_number, cells[key + 1 :])):
+            raise InputError(
+                f"line {line}: {text_of([cells[key]])[:30]!r} is not a number; correct or delete that line"
+            )
 
 
 def _table(above: list[Row], data: list[Row], between: list[Row], delimiter: str, key: int) -> Table:
     width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
     _refuse_broken_rows(between, key, width)
-    _refuse_broken_rows(above[-1:], key, width, only_if_digit=True)
     names, titles = _header(above, width, delimiter)
     marks = proven_marks(cell for _, cells in data for cell in cells)
     for line, cells in data:

@@ -55,6 +55,9 @@ def decode(data: bytes) -> str:
 
 def _legacy(data: bytes) -> str:
     """Code pages differ only in letters and signs, never in digits, so the likeliest one is safe to take."""
+    head = data[:100_000].decode("utf-8", "replace")
+    if sum(c > "\x7f" for c in head) >= 2 * head.count("\ufffd") > 0:  # UTF-8 with a stray byte
+        return data.decode("utf-8", "replace")
     sample = bytes(byte for byte in data[:100_000] if byte > 127)
     best = max(
         _LEGACY, key=lambda page: sum(c in _EXPECTED_IN_ZURICH for c in sample.decode(page, "replace"))

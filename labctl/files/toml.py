@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+import warnings
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -47,6 +48,12 @@ def read_toml(path: Path) -> dict[str, Any]:
     data = read_bytes(path, MAX_TOML_BYTES)
     try:
         text = decode(data)
+        if not text.strip():
+            raise InputError("it is empty")
+        if b"\0" not in data and text.encode() not in data.replace(b"\r\n", b"\n").replace(b"\r", b"\n"):
+            warnings.warn(
+                f"{path} is not UTF-8, so letters with accents may be wrong; save it as UTF-8", stacklevel=1
+            )
         return tomllib.loads(text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

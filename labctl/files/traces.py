@@ -106,7 +106,10 @@ def traces_in(columns: list[Column], selection: Selection) -> list[Trace]:
             "it holds only phase (its unit is degrees), and no magnitude; export the trace in dB too"
         )
     if not found:
-        raise InputError(f"no column holds a level; give --level-column {listed(c.label for c in columns)}")
+        choices = (
+            f"; give --level-column {listed(c.label for c in columns)}" if columns else ", only the axes"
+        )
+        raise InputError(f"no column holds a level{choices}")
     return [
         trace(column) for column in (found[:1] if selection.unit == "complex" and len(found) == 2 else found)
     ]

@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/labctl run --sim
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -8,6 +8,7 @@ from hypothesis import settings
 from labctl.cli import main
 from labctl.files.cache import DiskCache
 from theory.fullwave.memo import solving
+from theory.threads import one_thread
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -18,7 +19,7 @@ def fresh_cache(tmp_path_factory):
     """Empty at the start, and shared by the workers and by any command that they start."""
     root = tmp_path_factory.getbasetemp()
     os.environ["LABCTL_CACHE"] = str((root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / "cache")
-    with solving(DiskCache()):
+    with solving(DiskCache()), one_thread():  # the workers already fill the cores
         yield
 
 

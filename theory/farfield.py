@@ -24,6 +24,10 @@ def ludwig3(e_theta: Array, e_phi: Array, phi: Array) -> tuple[Array, Array]:
     return e_theta * np.sin(phi) + e_phi * np.cos(phi), e_theta * np.cos(phi) - e_phi * np.sin(phi)
 
 
+def from_ludwig3(co: Array, cross: Array, phi: Array) -> tuple[Array, Array]:
+    return ludwig3(co, cross, phi)  # the rotation is a reflection too, and so its own inverse
+
+
 def co_polarised(amplitude: Array, phi: Array) -> tuple[Array, Array]:
     """E_θ and E_φ of a field with no cross-polar part."""
     return amplitude * np.sin(phi), amplitude * np.cos(phi)
@@ -99,9 +103,12 @@ class FarField:
             samples += below - (half - side[below]) / (side[below - 1] - side[below])
         return float(samples * 360 / len(power))
 
-    def phase_centre_m(self, plane: Plane) -> float:
-        """The z that flattens the phase best over the half-power beam; negative is behind the aperture."""
-        half_width = min((self.hpbw_deg(plane) or 120) / 2, 60)
+    def phase_centre_m(self, plane: Plane, share: float = 1.0) -> float:
+        """The z that flattens the phase best over this share of the half-power beam; negative is behind the aperture.
+
+        A small share gives the centre of curvature on boresight, which textbooks tabulate.
+        """
+        half_width = share * min((self.hpbw_deg(plane) or 120) / 2, 60)
         angle = self.peak_deg(plane) + np.linspace(-half_width, half_width, 41)
         phase = np.unwrap(np.angle(self.cut(plane, angle)))
         basis = np.c_[np.cos(np.radians(angle)), np.sin(np.radians(angle)), np.ones_like(angle)]

@@ -1,10 +1,12 @@
-"""Modes of the hollow rectangular guide."""
+"""Modes of hollow guides: rectangular, circular and ridged."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from scipy.constants import mu_0
+from scipy.special import jn_zeros, jnp_zeros
 
 from theory.basics import LIGHT_SPEED, ModelError, wavelength
 
@@ -51,6 +53,46 @@ def rectangular_modes(width_m: float, height_m: float, count: int = 5) -> list[M
             if m and n:
                 modes.append(Mode("TM", m, n, cutoff))
     return lowest(modes, count)
+
+
+def circular_modes(diameter_m: float, count: int = 5) -> list[Mode]:
+    """The `count` lowest modes. m counts turns round the axis, and n along the radius."""
+    per_root = LIGHT_SPEED / (np.pi * diameter_m)
+    modes = []
+    for m in range(count + 1):
+        modes += [Mode("TE", m, n, float(root * per_root)) for n, root in enumerate(jnp_zeros(m, count), 1)]
+        modes += [Mode("TM", m, n, float(root * per_root)) for n, root in enumerate(jn_zeros(m, count), 1)]
+    return lowest(modes, count)
+
+
+def ridged_cutoff_hz(
+    width_m: float, height_m: float, ridge_width_m: float, gap_m: float, ridges: int = 2
+) -> float:
+    """The lowest cut-off with one or two ridges on the wide walls, by transverse resonance.
+
+    The step's fringing capacitance is the static one, which needs room: see the warning.
+    """
+    from scipy.optimize import brentq
+
+    if not (0 < ridge_width_m < width_m and 0 < gap_m <= height_m) or ridges not in (1, 2):
+        raise ModelError("a guide has 1 or 2 ridges, narrower than it is and with a gap no higher than it is")
+    side, depth = (width_m - ridge_width_m) / 2, height_m / ridges  # two ridges are one and its mirror image
+    if side < depth / 2 or ridge_width_m < gap_m / ridges:
+        warnings.warn(
+            "the ridge is too near the side walls, or too thin, for this cut-off to hold to 1 %", stacklevel=2
+        )
+    ratio = min(gap_m / height_m, 1 - 1e-9)
+    fringe = np.log((1 - ratio**2) / (4 * ratio)) + (ratio + 1 / ratio) / 2 * np.log(
+        (1 + ratio) / (1 - ratio)
+    )
+
+    def susceptance(k: float) -> float:
+        return float(
+            np.tan(k * ridge_width_m / 2) / ratio + 2 * k * depth / np.pi * fringe - 1 / np.tan(k * side)
+        )
+
+    highest = min(np.pi / ridge_width_m, np.pi / side)
+    return float(brentq(susceptance, 1e-6 * highest, (1 - 1e-9) * highest) * LIGHT_SPEED / (2 * np.pi))
 
 
 def te10_cutoff_hz(width_m: float) -> float:

@@ -56,8 +56,14 @@ class Cut:
         return np.asarray(np.abs(self._curve((angle_deg - self.angle_deg[0]) % 360 + self.angle_deg[0])))
 
     @cached_property
+    def _strongest(self) -> int:
+        """Of equal samples, as in a dipole's two lobes, the one nearest boresight."""
+        ties = np.flatnonzero(self.magnitude >= self.magnitude.max() * (1 - 1e-9))
+        return int(ties[np.argmin(np.abs(wrapped(self.angle_deg[ties])))])
+
+    @cached_property
     def peak_deg(self) -> float:
-        best = int(np.argmax(self.magnitude))
+        best = self._strongest
         around = np.r_[self.angle_deg[-1] - 360, self.angle_deg, self.angle_deg[0] + 360]
         if not self.closed:
             around[[0, -1]] = self.angle_deg[[0, -1]]
@@ -101,7 +107,7 @@ class Cut:
     @property
     def side_lobe_db(self) -> float | None:
         """The highest lobe outside the main one, a back lobe included."""
-        level, best = self.level_db, int(np.argmax(self.magnitude))
+        level, best = self.level_db, self._strongest
         if self.half_power_deg is None:
             return None
         if self.closed:

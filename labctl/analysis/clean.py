@@ -11,6 +11,7 @@ from labctl.analysis.gating import CannotGate, Gated, gate
 from labctl.config import RangeConfig
 from labctl.data import Scan, wrapped
 from theory.basics import Array
+from theory.threads import one_thread
 
 FLOOR_ABOVE_NOISE = np.sqrt(10)  # 10 dB, where noise moves a point by about 2 dB
 
@@ -89,7 +90,8 @@ def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_dist
     raw = cut = Cut.of(scan.angle_deg, values)
     echoes, why_no_gate = None, ""
     try:
-        echoes = gate(scan, column)
+        with one_thread():
+            echoes = gate(scan, column)
     except CannotGate as reason:
         why_no_gate = str(reason)
     if echoes and setup.gate:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Exit, Option, Typer
+from typer import Argument, BadParameter, Context, Exit, Option, Typer
 
 from labctl.cli import options as o
 from labctl.cli.output import say
@@ -134,12 +134,31 @@ def design(
     search: Annotated[
         bool, Option("--search", help="Search for the best buildable horn and probe (minutes).")
     ] = False,
+    gain: Annotated[
+        float | None, Option(metavar="DBI", help="Smooth horn: the optimum one for this gain.")
+    ] = None,
+    hpbw_h: Annotated[float | None, Option(metavar="DEG", help="Smooth horn: its H-plane beamwidth.")] = None,
+    hpbw_e: Annotated[float | None, Option(metavar="DEG", help="Smooth horn: its E-plane beamwidth.")] = None,
+    kind: Annotated[
+        str | None, Option(metavar="K", help="Smooth horn: pyramidal (the default) or conical.")
+    ] = None,
+    freq: Annotated[str | None, Option(metavar="F", help="Smooth horn: its frequency.")] = None,
+    feed_mm: Annotated[
+        str | None, Option(metavar="AxB", help="Smooth horn: its guide, or that guide's diameter.")
+    ] = None,
     json: o.Json = False,
 ) -> None:
-    """Fill in the worksheet and plan the horn in bricks."""
-    from labctl.cli.designing import design_in_bricks
+    """Fill in the worksheet and plan the horn in bricks, or design a smooth horn."""
+    if all(option is None for option in (gain, hpbw_h, hpbw_e, kind, freq, feed_mm)):
+        from labctl.cli.designing import design_in_bricks
 
-    design_in_bricks(config, out, search, json)
+        design_in_bricks(config, out, search, json)
+    elif search:
+        raise BadParameter("--search is for the brick horn, whose targets are in the config")
+    else:
+        from labctl.cli.horn_designing import design_smooth
+
+        design_smooth(config, out, kind or "pyramidal", gain, (hpbw_h, hpbw_e), freq, feed_mm, json)
 
 
 @app.command()

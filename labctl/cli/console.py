@@ -137,6 +137,8 @@ class ConsoleOperator(Operator):
         if self._live:
             self._live.stop()
             self._live = None
+            if not self._console.is_terminal:
+                remark()  # in a log, the last frame has no line end
 
     def wants_repeat(self, run: RunFolder, step: Step) -> bool:
         if not self._guided:

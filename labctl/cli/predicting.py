@@ -63,8 +63,12 @@ def predict(
         "directivity_dbi": field.directivity_dbi,
         "hpbw_h_deg": field.hpbw_deg("H"),
         "hpbw_e_deg": field.hpbw_deg("E"),
-        "phase_centre_h_mm": round(field.phase_centre_m("H") / MM, 6),
-        "phase_centre_e_mm": round(field.phase_centre_m("E") / MM, 6),
+        **{
+            f"{prefix}phase_centre_{plane.lower()}_mm": round(field.phase_centre_m(plane, share) / MM, 4)
+            + 0.0
+            for prefix, share in (("", 1.0), ("boresight_", 0.05))
+            for plane in PLANES
+        },
         **field.figures,
     }
     for warning in field.warnings:

@@ -88,7 +88,10 @@ def validate(model: type[Model], keys: object, source: str, base: Path | None = 
     )
     if error["type"] == "extra_forbidden":
         known = _keys_at(model, error["loc"][:-1])
-        close = difflib.get_close_matches(str(error["loc"][-1]), known, 1)
+        wrong = str(error["loc"][-1])
+        close = [key for key in known if key.startswith(f"{wrong}_")] or difflib.get_close_matches(
+            wrong, known, 1
+        )
         problem = f"unknown key {where}; " + (
             f"did you mean {close[0]}?" if close else f"known: {', '.join(known)}"
         )

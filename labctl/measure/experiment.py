@@ -147,6 +147,7 @@ def _run_steps(
                         )
                 else:
                     step.state = "skipped" if step.state == "waiting" else step.state
+                    run.save_manifest()
                     break
                 step.state, step.ended = "done", now()
                 run.save_manifest()

@@ -2,11 +2,9 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
-from threadpoolctl import ThreadpoolController
 
 from theory.basics import MM, Array, wavelength, wavenumber
 from theory.fullwave.basis import build_basis
@@ -16,6 +14,7 @@ from theory.fullwave.solution import Solution
 from theory.fullwave.sources import CHARGE, Source
 from theory.guide import FREE_SPACE_OHM
 from theory.stack import Stack
+from theory.threads import one_thread
 
 PORT_OHM = 50.0
 # The port's current fills the gap evenly, but the mesh carries it on the gap's rim. The inductance
@@ -25,7 +24,6 @@ SQUARE_FILLED_RADIUS = math.exp(math.log(2) / 3 + math.pi / 3 - 25 / 12)
 ELECTRIC_WALL, MAGNETIC_WALL = -1, 1
 RESONANCE_MARGIN = 1e-3
 SIDE_BY_SIDE_BELOW = 2500  # unknowns; above it memory counts for more
-_blas = cache(ThreadpoolController)
 
 
 class _InteriorResonance(Exception):
@@ -42,7 +40,7 @@ class System:
         smallest = min(high - low for cell in mesh.body + mesh.feed for low, high in cell if high > low)
         reach, k = float(np.linalg.norm(stack.outer_mm)), wavenumber(highest_hz) * MM
         self._kernel = Kernel(k, reach, smallest)
-        with _blas().limit(limits=1):
+        with one_thread():
             self._sources = [Source(basis.functions, basis.body, part, self._kernel.t) for part in range(4)]
         self._orders = int(k * reach / 2 + 3 * np.cbrt(k * reach / 2)) + 3
         self.unknowns = len(basis.functions)
@@ -89,8 +87,7 @@ class System:
 
         There the answer is the mean of one just below and one just above.
         """
-        # numpy and scipy each bring a pool of threads, and at these sizes the two only get in each other's way.
-        with _blas().limit(limits=1 if self.unknowns < SIDE_BY_SIDE_BELOW else None):
+        with one_thread(self.unknowns < SIDE_BY_SIDE_BELOW):
             try:
                 return self._solve(frequency_hz, wary=True)
             except _InteriorResonance:

@@ -108,7 +108,7 @@ def finding_codes(name: str | None, seed: int) -> set[str]:
 
 
 def names_the_width(width_mm: float, seed: int) -> bool:
-    """The guide is built `width_mm` wide, with its ring anywhere within a millimetre, behind a lossy cable."""
+    """The guide is `width_mm` wide, its ring up to a millimetre off, behind a lossy cable."""
     dice, planned = np.random.default_rng([4, seed]), antennas()[0]
     built = with_probe(
         Kit(4, 3, (width_mm, 20), 12).build(probe=planned.probe), length_mm=float(dice.choice([11, 12, 13]))

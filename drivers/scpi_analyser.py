@@ -127,7 +127,8 @@ class ScpiAnalyser(Analyser):
             again = self._apply(self._setup.settings)
             if (again.settings, again.calibrated) != (self._setup.settings, self._setup.calibrated):
                 raise InstrumentError(
-                    "the analyser came back with other settings or lost its calibration; restore it at the panel"
+                    "the analyser came back with other settings or lost its calibration; restore it "
+                    "at the panel"
                 )
         self._connected = True
 
@@ -211,7 +212,7 @@ class ScpiAnalyser(Analyser):
             raise LinkError(f"the analyser reported {errors[0]} during a sweep")
         if not np.all(np.abs(values) < NOT_A_NUMBER) or not values.any():
             raise LinkError("the analyser's trace has missing values")
-        trace = values[0::2] + 1j * values[1::2]
+        trace: NDArray[Any] = values[0::2] + 1j * values[1::2]
         # Noise never repeats to the last bit.
         if self._previous is not None and np.array_equal(trace, self._previous):
             raise LinkError("the analyser returned the same trace twice, so it is frozen and not sweeping")

@@ -62,13 +62,13 @@ class SerialRotator(Rotator):
         if self._moving:
             raise InstrumentError(f"the rotator's last move did not end; {LOST_ZERO}")
         profile, target = self._profile, self._profile.units_of(angle_deg)
-        self.confirm()
         if profile.commands.position and self._position == target:
+            self.confirm()
             return profile.angle_of(target)
         self._moving = True
         for _ in range(ATTEMPTS):
             start = self._position
-            travel_s = abs((target - start) / profile.units_per_deg) / profile.speed_deg_s
+            travel_s = self._seconds_for(target - start)
             if profile.moves == "absolute" and not (profile.commands.position or self._has_moved):
                 travel_s = (
                     self.limits_deg[1] - self.limits_deg[0]
@@ -148,7 +148,9 @@ class SerialRotator(Rotator):
         while True:
             position = self._read()
             if abs(position - target) <= self._tolerance:
-                self._clock.sleep(self._profile.settle_s)
+                # Within tolerance is not yet at rest: the last bit of the way comes before the settling.
+                short = abs(position - target) + (position != target) * 0.5 * 10**-self._profile.decimals
+                self._clock.sleep(self._seconds_for(short) + self._profile.settle_s)
                 position = self._read()
                 if abs(position - target) <= self._tolerance:
                     return position
@@ -159,10 +161,13 @@ class SerialRotator(Rotator):
                 return position
             if now > deadline:
                 raise InstrumentError(
-                    f"the rotator is still turning after {now - began:.0f} s; check speed_deg_s in its profile"
+                    f"the rotator is still turning after {now - began:.0f} s; check speed_deg_s in "
+                    "its profile"
                 )
-            remaining_s = abs((target - position) / self._profile.units_per_deg) / self._profile.speed_deg_s
-            self._clock.sleep(min(max(remaining_s / 2, POLL_S), STALL_S / 10))
+            self._clock.sleep(min(max(self._seconds_for(target - position) / 2, POLL_S), STALL_S / 10))
+
+    def _seconds_for(self, units: float) -> float:
+        return abs(units / self._profile.units_per_deg) / self._profile.speed_deg_s
 
     def _read(self) -> float:
         position = self._line.position()

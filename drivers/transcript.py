@@ -137,7 +137,8 @@ class _Playback(Link, Clock):
             raise _FAILURES[event["failed"]](event["message"])
         if key not in event or expected not in (None, event[key].encode("latin-1")):
             raise Divergence(
-                f"the driver {f'sends {expected!r}' if expected else 'reads'} where the transcript has {str(event)[:120]}"
+                f"the driver {f'sends {expected!r}' if expected else 'reads'} where the transcript "
+                f"has {str(event)[:120]}"
             )
         return bytes(event[key].encode("latin-1"))
 
@@ -198,7 +199,8 @@ def replay(events: list[Event]) -> int:
                     break
                 if (recorded := playback.events.popleft()).get("result", "traffic") != _summary(result):
                     raise Divergence(
-                        f"{call['call']} gives {_summary(result)} where the transcript has {str(recorded)[:120]}"
+                        f"{call['call']} gives {_summary(result)} where the transcript has "
+                        f"{str(recorded)[:120]}"
                     )
                 matched += 1
     return matched

@@ -139,7 +139,7 @@ class AnalyserConfig(Value):
 
 
 class RotatorConfig(Value):
-    profile: RotatorProfile | Literal["manual"] = Field("rr", validate_default=True)  # type: ignore[assignment]
+    profile: RotatorProfile | Literal["manual"] = Field("rr", validate_default=True)
     port: str = ""
 
     @field_validator("profile", mode="before")

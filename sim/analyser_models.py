@@ -64,24 +64,35 @@ MODELS = {
         identity="Keysight Technologies,N5227A,SIMULATED,A.10.49",
         commands=_BENCHTOP
         | {
-            "CALC:PAR:EXT": "create_named", "CALC:PAR:DEL": "delete_named", "CALC:PAR:CAT:EXT": "catalogue",
-            "SWE:MODE": "sweep_mode", "CALC:DATA": "data_by_argument", "X": "frequencies",
+            "CALC:PAR:EXT": "create_named",
+            "CALC:PAR:DEL": "delete_named",
+            "CALC:PAR:CAT:EXT": "catalogue",
+            "SWE:MODE": "sweep_mode",
+            "CALC:DATA": "data_by_argument",
+            "X": "frequencies",
         },
         range_hz=(10e6, 67e9),
     ),
     "ena": _ENA,
     "copper_mountain": replace(
-        _ENA, identity="CMT, S5085, SIMULATED, 22.1/1", range_hz=(9e3, 8.5e9), formats=("ASC",), commands={header: name for header, name in _ENA.commands.items() if name != "sweep_time"}
+        _ENA,
+        identity="CMT, S5085, SIMULATED, 22.1/1",
+        range_hz=(9e3, 8.5e9),
+        formats=("ASC",),
+        commands={header: name for header, name in _ENA.commands.items() if name != "sweep_time"},
     ),
     "znb": AnalyserModel(
         identity="Rohde-Schwarz,ZNB20-2Port,SIMULATED,3.12",
         commands=_BENCHTOP
         | {
-            "CALC:PAR:SDEF": "replace_named", "CALC:PAR:MEAS": "parameter_of", "SWE:COUN": "stored",
+            "CALC:PAR:SDEF": "replace_named",
+            "CALC:PAR:MEAS": "parameter_of",
+            "SWE:COUN": "stored",
             "CALC:PAR:DEL": "delete_named",
-            "CALC:DATA": "data_by_argument", "CALC:DATA:STIM": "frequencies",
+            "CALC:DATA": "data_by_argument",
+            "CALC:DATA:STIM": "frequencies",
         },
         range_hz=(100e3, 20e9),
         big_endian=False,
     ),
-}  # fmt: skip
+}

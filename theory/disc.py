@@ -19,7 +19,7 @@ def radial_nodes(radius: float, k: float) -> tuple[Array, Array]:
 
 
 def disc_field(rho: Array, areas: Array, along_y: Array, along_x: Array, k: float) -> FieldFunction:
-    """The aperture field is sampled at `rho` (rows) and AZIMUTHS, with |E|² the share of the power per area."""
+    """The field is sampled at `rho` (rows) and AZIMUTHS, with |E|² the share of the power per area."""
     harmonics = np.fft.fft([along_y, along_x], norm="forward")
     size = np.abs(harmonics).max(axis=(0, 1))
     kept = size > NEGLIGIBLE * size.max()

@@ -104,7 +104,7 @@ class FarField:
         return float(samples * 360 / len(power))
 
     def phase_centre_m(self, plane: Plane, share: float = 1.0) -> float:
-        """The z that flattens the phase best over this share of the half-power beam; negative is behind the aperture.
+        """The z that flattens the phase best over this share of the half-power beam. Behind is negative.
 
         A small share gives the centre of curvature on boresight, which textbooks tabulate.
         """

@@ -106,7 +106,8 @@ def horn_for_beamwidths(
             inner = feed_mm[plane == "E"]
             if (bare := excess(inner, plane)) < 0:
                 raise ModelError(
-                    f"the bare feed's {plane}-plane beam is already {wanted[plane] + bare:.1f}°; no flare widens it"
+                    f"the bare feed's {plane}-plane beam is already {wanted[plane] + bare:.1f}°; no "
+                    "flare widens it"
                 )
             sides[plane] = brentq(excess, inner, inner + 100 * lam / wanted[plane], args=(plane,), xtol=1e-3)
         if all(abs(sides[plane] - before[plane]) < 3e-3 for plane in sides):

@@ -30,7 +30,7 @@ def _power_within(feed: FeedField, low: float, high: float) -> float:
 
 
 class Reflector(Antenna):
-    """The feed is a field of cos^n θ with n = `feed_exponent`, or an antenna with its phase centre at the focus."""
+    """The feed is a field of cos θ to the `feed_exponent`, or an antenna phased about the focus."""
 
     kind: Literal["reflector"] = "reflector"
     diameter_mm: Positive

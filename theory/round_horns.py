@@ -83,7 +83,10 @@ class _RoundHorn(Antenna):
 
 
 class ConicalHorn(_RoundHorn):
-    """With both diameters equal, an open circular guide. The `polynomial` model takes only the level from the notes."""
+    """With both diameters equal, an open circular guide.
+
+    The `polynomial` model takes only the level from the notes.
+    """
 
     kind: Literal["conical"] = "conical"
     models: ClassVar[tuple[str, ...]] = ("aperture", "spherical", "polynomial")
@@ -149,6 +152,7 @@ class DualModeHorn(_RoundHorn):
     def limits(self, frequency_hz: float, phase_error: float) -> tuple[str, ...]:
         cut_off = wavenumber(frequency_hz) * self.size_m / 2 < TM11_ROOT
         return (
-            "the two modes are taken to arrive in phase, which a real horn manages over a few per cent of bandwidth",
+            "the two modes are taken to arrive in phase, which a real horn manages over a few per "
+            "cent of bandwidth",
             *warn_if(cut_off, "TM11 is cut off even at the aperture, so this horn cannot work as modelled"),
         )

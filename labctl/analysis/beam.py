@@ -79,7 +79,7 @@ class Cut:
         return self.edges_at(self.peak_magnitude / np.sqrt(2))
 
     def edges_at(self, level: float) -> tuple[float, float] | None:
-        """Where the magnitude first falls to this level on each side of the peak, if the samples hold both."""
+        """Where the magnitude first falls to this level on each side of the peak, if it does on both."""
         if self.magnitude.min() > level:
             return None
         crossings = self._curve.solve(level, extrapolate=False)

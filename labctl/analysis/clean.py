@@ -57,7 +57,7 @@ class Cleaned:
 
     @cached_property
     def swing_deg(self) -> float:
-        """How far the gated beam's centre swings with frequency (rms): the mark of an echo inside the gate."""
+        """The rms swing of the gated beam's centre with frequency: the mark of an echo inside the gate."""
         if self.echoes is None:
             return 0.0
         frequency = self.scan.frequency_hz

@@ -1,4 +1,7 @@
-"""Why two curves differ: plain sentences, each with its evidence and a remedy. docs/scoring.md has the limits."""
+"""Why two curves differ: plain sentences, each with its evidence and a remedy.
+
+docs/scoring.md has the limits.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -102,7 +105,8 @@ def range_findings(cleaned: Cleaned) -> list[Finding]:
                 "low_dynamic_range",
                 f"Only the top {max(span, 0):.0f} dB of the raw pattern stand 10 dB clear of the noise, "
                 f"where {SCORED_RANGE_DB:.0f} dB are wanted.",
-                "Lower the IF bandwidth or raise the power, and check the cables and that both polarisations agree.",
+                "Lower the IF bandwidth or raise the power, and check the cables and that both "
+                "polarisations agree.",
             )
         )
     return found
@@ -118,7 +122,8 @@ def _has_not_turned(result: Comparison) -> Finding | None:
         return None  # all noise, which is flat too
     return Finding(
         "not_turning",
-        f"The level changes by only {span:.1f} dB over the scan, where the antenna should give {min(expected, 40):.0f} dB.",
+        f"The level changes by only {span:.1f} dB over the scan, where the antenna should give "
+        f"{min(expected, 40):.0f} dB.",
         "Check that the table turns and takes the antenna with it, and that the analyser is sweeping.",
     )
 
@@ -142,7 +147,8 @@ def _is_crossed(result: Comparison) -> Finding | None:
         return None
     return Finding(
         "crossed_polarisation",
-        f"Boresight lies {min(depth, 60):.0f} dB below a lobe on each side of it: the shape of a cross-polar pattern.",
+        f"Boresight lies {min(depth, 60):.0f} dB below a lobe on each side of it: the shape of a "
+        "cross-polar pattern.",
         "Turn the source antenna by 90° about its axis, so that both feed pins are parallel.",
     )
 
@@ -192,7 +198,8 @@ def _doubts(result: Comparison, size_m: float | None) -> Iterator[Finding]:
         if cleaned.setup.distance_mm < far_mm:
             yield Finding(
                 "near_field",
-                f"At {cleaned.setup.distance_mm:g} mm the source is inside this antenna's far-field distance of {far_mm:.0f} mm.",
+                f"At {cleaned.setup.distance_mm:g} mm the source is inside this antenna's far-field "
+                f"distance of {far_mm:.0f} mm.",
                 "Expect filled nulls and a wider beam, or move the antennas apart.",
             )
     if result.score is None:
@@ -203,7 +210,8 @@ def _doubts(result: Comparison, size_m: float | None) -> Iterator[Finding]:
         largest = max(budget.parts, key=budget.parts.__getitem__)
         yield Finding(
             "wide_interval",
-            f"The HPBW is known only to ±{budget.interval_deg:.1f}°, over {VAGUE_INTERVAL:.0%} of it, mostly through {largest}.",
+            f"The HPBW is known only to ±{budget.interval_deg:.1f}°, over {VAGUE_INTERVAL:.0%} of it, "
+            f"mostly through {largest}.",
             "That cannot confirm a prediction; "
             + ("state [range] offset_mm." if largest == "geometry" else "scan again with less of it."),
         )
@@ -262,8 +270,10 @@ def reflection_findings(sweep: Sweep, antenna: Antenna, predicted: Array | None)
     return [
         Finding(
             "guide_width",
-            f"S11 falls from total reflection at {format_hertz(round(seen, -7))}, not {format_hertz(round(expected, -7))}, "
+            f"S11 falls from total reflection at {format_hertz(round(seen, -7))}, not "
+            f"{format_hertz(round(expected, -7))}, "
             f"which implies a guide about {width * expected / seen:.0f} mm wide in place of {width:g} mm.",
-            "Measure the inside width and correct the antenna file; a much longer or shorter feed pin can do this too.",
+            "Measure the inside width and correct the antenna file; a much longer or shorter feed "
+            "pin can do this too.",
         )
     ]

@@ -44,7 +44,10 @@ def gain_of(
 
 
 def directivity_from_cuts(h: Comparison, e: Comparison) -> float | None:
-    """Between the planes, the level in dB is taken to blend as cos²φ. Outside a sector it is taken as nothing."""
+    """Between the planes, the level in dB is taken to blend as cos²φ.
+
+    Outside a sector it is taken as nothing.
+    """
     if not (h.covers_beam and e.covers_beam):
         return None
     theta, weight = gauss_nodes(0, np.pi, 720)
@@ -64,7 +67,7 @@ def directivity_from_cuts(h: Comparison, e: Comparison) -> float | None:
         / each.cleaned.cut.peak_magnitude**2
         for each in (h, e)
     )
-    # A null in one plane, as on a dipole's axis, does not reach round to the other; the linear blend allows for that.
+    # A dipole's null does not reach round to its other plane, so a beam in one plane only blends in power.
     blended = (
         in_h**share * in_e ** (1 - share) if h.hpbw_deg and e.hpbw_deg else in_h * share + in_e * (1 - share)
     )

@@ -15,7 +15,10 @@ SAMPLES_FOR_SMOOTHNESS = 8  # across the beam; with fewer, the pattern itself lo
 
 
 def delay_power(values: Array, oversampling: int = 1) -> Array:
-    """Power against delay for each angle, windowed for side lobes under −50 dB. A lone path keeps its power."""
+    """Power against delay for each angle, windowed for side lobes under −50 dB.
+
+    A lone path keeps its power.
+    """
     window = np.kaiser(values.shape[1], 7)
     return np.asarray(
         np.abs(np.fft.ifft(values * window / window.sum(), oversampling * len(window), norm="forward")) ** 2

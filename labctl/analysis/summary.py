@@ -122,7 +122,8 @@ def _corrections(cleaned: Cleaned) -> Rows:
         rows.append(("Echoes", f"not removed: {cleaned.why_no_gate}"))
     if offset := cleaned.offset:
         source = "as stated" if offset.gradient is None else "from the phase"
-        where = f"phase centre {number(abs(offset.mm), 0)} mm {'ahead of' if offset.mm >= 0 else 'behind'} the axis ({source})"
+        side = "ahead of" if offset.mm >= 0 else "behind"
+        where = f"phase centre {number(abs(offset.mm), 0)} mm {side} the axis ({source})"
         rows.append(("Range geometry", f"corrected: {where}, source at {cleaned.setup.distance_mm:g} mm"))
     elif cleaned.knows_distance:
         rows.append(("Range geometry", "not corrected: the phase centre's offset from the axis is unknown"))

@@ -27,7 +27,8 @@ def worksheet_rows(targets: DesignTargets) -> list[tuple[str, str]]:
         ),
         (
             "9b. Directivity",
-            f"{10 ** (sheet.directivity_dbi / 10):.2f} ({sheet.directivity_dbi:.2f} dBi) at aperture efficiency 1",
+            f"{10 ** (sheet.directivity_dbi / 10):.2f} ({sheet.directivity_dbi:.2f} dBi) at aperture "
+            "efficiency 1",
         ),
         (
             "9c. Flare length",

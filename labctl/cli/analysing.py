@@ -78,7 +78,8 @@ def _from_run(request: Request) -> tuple[Sweep | Scan, Config] | None:
     ]
     if not inside and len(steps) != 1:
         raise InputError(
-            f"{request.file} is a whole run; name one of {listed(request.file / f'{s.id}.csv' for s in steps)}"
+            f"{request.file} is a whole run; name one of "
+            f"{listed(request.file / f'{s.id}.csv' for s in steps)}"
         )
     data = steps and (run.scan(steps[0]) if steps[0].plane else run.sweep(steps[0]))
     if not data:
@@ -167,7 +168,7 @@ def compare_file(
     if (name is None) == (prediction_file is None):
         raise InputError("give either --antenna or --prediction")
     if name and Path(name).is_file() and Path(name).suffix.lower() in (".csv", ".txt", ".xlsx"):
-        name, prediction_file = None, Path(name)
+        prediction_file, name = Path(name), None
     antenna = load_antenna(name) if name else None
     scan, config, frequency_hz = _read(request)
     if not isinstance(scan, Scan):
@@ -202,7 +203,8 @@ def compare_file(
         findings.append(
             Finding(
                 "assumed_distance",
-                f"The phase shows the antenna off the rotation axis; correcting that changed the HPBW by {change:+.1f}°, "
+                "The phase shows the antenna off the rotation axis; correcting that changed the HPBW "
+                f"by {change:+.1f}°, "
                 f"assuming the lab's {setup.distance_mm:g} mm to the source.",
                 "Give --distance-mm if it was another distance, or --distance-mm inf for no correction.",
             )

@@ -84,7 +84,8 @@ class ConsoleOperator(Operator):
             paragraph(instruction)
         if step.state == "started" and step.plane:
             paragraph(
-                "This scan was interrupted: leave the antenna and cables as they are, and the table facing the source."
+                "This scan was interrupted: leave the antenna and cables as they are, and the table "
+                "facing the source."
             )
         offers_tuning = step.plane is None and not self._always_tunes
         choice = choose(enter="continue", **({"t": "tune live"} if offers_tuning else {}), s="skip", q="quit")

@@ -125,7 +125,8 @@ def design_in_bricks(config_path: Path | None, out: Path, search: bool, as_json:
             ("Aperture", "{:g} × {:g} mm".format(*horn.opening_mm) + f", after {flare_mm:g} mm of flare"),
             (
                 "Probe",
-                f"{horn.probe.length_mm:g} mm long, {horn.probe.from_back_mm:g} mm from the back (its shape is assumed)",
+                f"{horn.probe.length_mm:g} mm long, {horn.probe.from_back_mm:g} mm from the back (its "
+                "shape is assumed)",
             ),
             *[
                 (

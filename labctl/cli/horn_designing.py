@@ -48,7 +48,8 @@ def design_smooth(
             horn = horn_design.horn_for_beamwidths(hpbw_h, hpbw_e, frequency_hz, feed_mm)
         else:
             raise InputError(
-                "give either --gain, or both --hpbw-h and --hpbw-e; the brick horn's targets are in the config"
+                "give either --gain, or both --hpbw-h and --hpbw-e; the brick horn's targets are in "
+                "the config"
             )
     else:
         raise InputError("--kind is pyramidal, or conical with --gain")

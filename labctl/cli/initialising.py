@@ -74,5 +74,6 @@ def write_config(path: Path, use_defaults: bool) -> None:
     say(f"Wrote {path}")
     load_config(path)
     say(
-        f"Next: `labctl doctor {path}` checks the bench, and `labctl run {path} --sim --guided` rehearses the lab."
+        f"Next: `labctl doctor {path}` checks the bench, and `labctl run {path} --sim --guided` "
+        "rehearses the lab."
     )

@@ -87,7 +87,8 @@ def tune(
             if key in ("k", END_OF_INPUT):
                 if worst_db(now) > worst_db(best) + 0.5:
                     remark(
-                        "note: the ring is no longer where the kept trace was taken; turn it back before the scans"
+                        "note: the ring is no longer where the kept trace was taken; turn it back "
+                        "before the scans"
                     )
                 return best
             if key == "q":

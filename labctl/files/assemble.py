@@ -36,7 +36,9 @@ def sweep_rows(frequency_hz: Array, values: Array, notes: list[str]) -> tuple[Ar
 def scan_grid(
     angle_deg: Array, frequency_hz: Array | None, values: Array, notes: list[str], hint: str
 ) -> tuple[Array, Array, Array, tuple[Array, Array] | None]:
-    """Angles in the order met, rising frequencies, the grid, and the first angle's two visits if it has two."""
+    """Angles in the order met, rising frequencies, the grid, and any two visits to the first angle."""
+    if frequency_hz is not None and (tidy := _already_a_grid(angle_deg, frequency_hz, values)):
+        return (*_without_seam(*tidy, notes), None)
     if frequency_hz is None:
         angle_deg, values = complete_rows(notes, angle_deg, values)
         column, frequencies = np.zeros(len(values), int), np.array([np.nan])
@@ -67,6 +69,25 @@ def scan_grid(
     if gaps := int(np.isnan(grid).sum()):
         notes.append(f"{gaps} pair(s) of angle and frequency have no value")
     return (*_without_seam(angles, frequencies, grid, notes), repeat)
+
+
+def _already_a_grid(
+    angle_deg: Array, frequency_hz: Array, values: Array
+) -> tuple[Array, Array, Array] | None:
+    """Most long tables list the same rising sweep angle by angle, and need only a new shape."""
+    count = int(np.argmax(angle_deg != angle_deg[0]))
+    if not count or len(values) % count:
+        return None
+    angles, frequencies = angle_deg.reshape(-1, count), frequency_hz.reshape(-1, count)
+    distinct = np.round(angles[:, 0], 6)
+    regular = (
+        (angles == angles[:, :1]).all()
+        and (frequencies == frequencies[0]).all()
+        and np.all(np.diff(frequencies[0]) > 0)
+    )
+    if not regular or len(np.unique(distinct)) < len(distinct) or not np.isfinite(values).all():
+        return None
+    return distinct, frequencies[0].copy(), values.reshape(-1, count)
 
 
 def _without_seam(

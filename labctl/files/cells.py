@@ -16,6 +16,7 @@ _NUMBER = re.compile(
     r" ?(°|deg|rad|db[a-z]?|[kmg]?hz|[mµ]?[vw])?",
     re.IGNORECASE,
 )
+_SIMPLE = re.compile(r"-?\d+(?:[.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 MISSING = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "inf", "-inf", "-infinity"}
 
@@ -25,7 +26,12 @@ def plain(text: str) -> str:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or to_number(cell, ".") is not None or to_number(cell, ",") is not None
+    return (
+        isinstance(cell, float)
+        or bool(_SIMPLE.fullmatch(cell))
+        or to_number(cell, ".") is not None
+        or to_number(cell, ",") is not None
+    )
 
 
 def unit_of(cell: Cell) -> str:

@@ -3,16 +3,19 @@
 import csv
 import io
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from labctl.files.cells import Cell, is_number, plain
-from labctl.files.table import Column, Row, Table, find_tables
+from labctl.files.table import Row, Table, find_tables
+from labctl.files.text import decode
 
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
 SAMPLE_LINES = 300
-LONG_TEXT = 300_000
+SAMPLE_ROWS = 30
+LONG_TEXT, END_BYTES = 300_000, 50_000
 MAX_LINE = 100_000
 
 
@@ -49,52 +52,81 @@ def _delimiter(lines: list[str]) -> str:
     )
 
 
-def _rows(lines: list[str], delimiter: str) -> list[Row]:
-    return [(number, _split(line, delimiter)) for number, line in enumerate(lines, 1)]
+def _rows(lines: list[str], delimiter: str, first: int = 1) -> list[Row]:
+    return [(number, _split(line, delimiter)) for number, line in enumerate(lines, first)]
 
 
 def text_tables(text: str) -> tuple[list[Table], str]:
     """The tables, and what separates their columns."""
     text = plain(text)
-    head = text[:LONG_TEXT].split("\n")
-    delimiter = _delimiter(head[:SAMPLE_LINES] + head[SAMPLE_LINES:][-SAMPLE_LINES:])
-    quick = _long_table(text, head[:-1][:SAMPLE_LINES], delimiter) if len(text) > LONG_TEXT else None
-    return [quick] if quick else find_tables(_rows(text.split("\n"), delimiter), delimiter), DELIMITERS[
-        delimiter
-    ]
+    if quick := long_table(text.encode()):
+        return quick
+    lines = text.split("\n")
+    delimiter = _delimiter(lines[:SAMPLE_LINES] + lines[SAMPLE_LINES:][-SAMPLE_LINES:])
+    return find_tables(_rows(lines, delimiter), delimiter), DELIMITERS[delimiter]
 
 
-def _long_table(text: str, head: list[str], delimiter: str) -> Table | None:
-    """Let pandas read on from a head that is understood. At any doubt, None sends it the slow way."""
-    tables = find_tables(_rows(head, delimiter), delimiter)
+def long_table(data: bytes, path: Path | None = None) -> tuple[list[Table], str] | None:
+    """Read the two ends with care, and let pandas read on between them. At any doubt, None."""
+    if len(data) < LONG_TEXT or b"\0" in data[:END_BYTES] or b"\n" not in data[:END_BYTES]:
+        return None
+    head, tail = data[:END_BYTES].split(b"\n")[:-1], data[-END_BYTES:].split(b"\n")[1:]
+    first_lines, last_lines = (
+        plain(decode(b"\n".join(end).replace(b"\r", b""))).split("\n") for end in (head, tail)
+    )
+    delimiter = _delimiter(last_lines[-SAMPLE_ROWS:])
+
+    def is_row(line: str) -> bool:
+        cells = _split(line, delimiter)
+        return sum(map(is_number, cells)) > 1 and is_number(cells[0])
+
+    start = next((index for index, line in enumerate(first_lines) if is_row(line)), len(head))
+    below = next((index for index, line in enumerate(reversed(last_lines)) if is_row(line)), len(tail))
+    known = min(start + SAMPLE_ROWS, len(head))
+    if start == len(head) or below == len(tail) or not is_row(first_lines[known - 1]):
+        return None
+    rows, stop = _rows(first_lines[:known], delimiter), len(data)
+    if any(notes := last_lines[len(tail) - below :]):
+        rows += _rows(notes, delimiter, first=data.count(b"\n") + 2 - below)
+        stop -= sum(len(line) + 1 for line in tail[-below:])
+    tables = find_tables(rows, delimiter)
     if (
         len(tables) != 1
-        or set(tables[0].notes) - {"decimal commas"}
+        or len(tables[0].columns[0].values) != known - start
         or any(c.flaw for c in tables[0].columns)
     ):
         return None
-    table = tables[0]
+    # pandas starts on the last known row, to prove that both readers agree. Only a path is read in parallel.
+    skipped = b"".join(line + b"\n" for line in head[: known - 1])
+    if path and stop == len(data) and not any(line.count(b'"') % 2 for line in head[:known]):
+        agreed = _read_on(tables[0], path.resolve(), known - 1, delimiter)
+    else:
+        agreed = _read_on(tables[0], io.BytesIO(data[len(skipped) : stop]), 0, delimiter)
+    return (tables, DELIMITERS[delimiter]) if agreed else None
+
+
+def _read_on(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str) -> bool:
     try:
         rest = pd.read_csv(
-            io.BytesIO(text.encode()),
-            skiprows=len(head) - 1,  # the head's last row again, to prove that both readers agree
+            source,
+            skiprows=skip,
+            compression=None,
             header=None,
             sep=r"\s+" if delimiter == " " else delimiter,
-            decimal="," if table.notes else ".",
+            decimal="," if "decimal commas" in table.notes else ".",
             dtype={column.number - 1: float if column.is_numeric else "category" for column in table.columns},
             skipinitialspace=True,
         )
     except ValueError:
-        return None
+        return False
     wanted = {column.number - 1 for column in table.columns}
     if not wanted <= set(rest) or any(rest[index].notna().any() for index in set(rest) - wanted):
-        return None
-    columns = []
+        return False
     for column in table.columns:
         values = rest[column.number - 1].to_numpy()
-        if column.is_numeric and not (
-            np.isfinite(values).all() and np.isclose(values[0], column.values[-1], 1e-12, 0)
+        if column.is_numeric and (
+            np.isinf(values).any() or not np.isclose(values[0], column.values[-1], 1e-12, 0)
         ):
-            return None
-        columns.append(Column(column.number, column.name, np.concatenate([column.values, values[1:]])))
-    return Table(columns, table.above, notes=table.notes)
+            return False
+        column.values = np.concatenate([column.values, values[1:]])
+    return True

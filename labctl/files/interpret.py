@@ -51,6 +51,12 @@ def _varies(column: Column) -> bool:
     return bool(np.any(column.values != column.values[0]))
 
 
+def _is_swept(frequencies: Array) -> bool:
+    """Not merely one frequency, read back with a little jitter."""
+    highest = np.nanmax(frequencies)
+    return bool(highest - np.nanmin(frequencies) > STEADY_FREQUENCY * abs(highest))
+
+
 def _number_in(name: str) -> float | None:
     name = re.sub(r"\s*\[.*\]$", "", name)
     return to_number(name, "," if "," in name and "." not in name else ".") if is_number(name) else None
@@ -92,7 +98,7 @@ def _axes(reading: _Reading, wants_pattern: bool) -> tuple[list[Column], Column 
     ]
     if selection.freq_column:
         frequencies = [find_column(columns, selection.freq_column, "--freq-column")]
-    swept = [c for c in frequencies if np.ptp(c.numbers()) > STEADY_FREQUENCY * np.abs(c.values[0])]
+    swept = [c for c in frequencies if _is_swept(c.numbers())]
     if len(swept) > 1:
         raise InputError(f"it is ambiguous; give --freq-column {listed(c.label for c in swept)}")
     frequency = next(iter(swept or frequencies), None)
@@ -135,7 +141,8 @@ def _axes(reading: _Reading, wants_pattern: bool) -> tuple[list[Column], Column 
         if high < 1e-4:
             return [], unnamed[0]  # refused as time, with the reason
     raise InputError(
-        "no column is named as an angle or a frequency; give --angle-column, or --freq-column and --freq-unit, "
+        "no column is named as an angle or a frequency; give --angle-column, or --freq-column and "
+        "--freq-unit, "
         f"with one of {listed(column.label for column in numeric)}"
     )
 
@@ -186,8 +193,8 @@ def _scan(reading: _Reading, angles: list[Column], frequency: Column | None, res
     is_wide = is_wide and (len(heads) > 1 or names.frequency_in(traces[0].first.name) is not None)
 
     frequency_hz = _hertz(reading, frequency) if frequency else None
-    if frequency_hz is not None and np.ptp(frequency_hz) <= STEADY_FREQUENCY * frequency_hz[0]:
-        frequency_hz = np.full(len(frequency_hz), frequency_hz[0])
+    if frequency_hz is not None and not _is_swept(frequency_hz):
+        frequency_hz = np.full(len(frequency_hz), np.nanmedian(frequency_hz))
     if len(traces) > 1 and not is_wide and _same_shape(traces, frequency_hz, selection):
         notes.append(f"the same pattern as in {listed(trace.first.label for trace in traces[1:])}")
         traces = traces[:1]
@@ -230,7 +237,7 @@ def _scan(reading: _Reading, angles: list[Column], frequency: Column | None, res
     cuts += [f"--where {listed(f'{c.label}={value:g}' for value in pd.unique(c.values))}" for c in held[:2]]
     hint = f"pick one cut with {' or '.join(cuts)}" if cuts else "keep one cut or one turn to a table"
     level = f"{len(traces)} columns" if len(traces) > 1 else f"column {traces[0].first.label}"
-    values = np.concatenate([values for values, _ in read])
+    values = np.concatenate([values for values, _ in read]) if len(read) > 1 else read[0][0]
     how = f"angle from column {angle.label}, level from {level} as {read[0][1]}"
     return _gridded(reading, angle_deg, frequency_hz, values, traces[0], how, hint)
 

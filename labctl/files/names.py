@@ -122,7 +122,10 @@ def level_unit(name: str) -> LevelUnit | None:
 
 def stem(name: str) -> str:
     """What the columns of one complex trace have in common."""
-    parts = rf"{_DECIBEL}|re|im|real\w*|imag\w*|reel\w*|partie|phase|arg|ang|angle|deg\w*|grad|rad|mag\w*|abs|lin\w*"
+    parts = (
+        rf"{_DECIBEL}|re|im|real\w*|imag\w*|reel\w*|partie|phase|arg|ang|angle|deg\w*|grad|rad|"
+        r"mag\w*|abs|lin\w*"
+    )
     return " ".join(
         re.sub(rf"\b({parts}|log|level|pegel|niveau|amplitude|betrag|module|u)\b", "", words(name)).split()
     )

@@ -35,7 +35,7 @@ def hertz(values: Array, stated: str | None, selection: Selection, notes: list[s
             f"as labelled, the frequencies reach {format_hertz(top * scale)}, which cannot be right; "
             "give --freq-unit Hz | kHz | MHz | GHz"
         )
-    return np.asarray(np.round(values * scale, 3))
+    return values if scale == 1 else np.asarray(np.round(values * scale, 3))
 
 
 def degrees(values: Array, name: str, selection: Selection, notes: list[str]) -> Array:
@@ -71,9 +71,12 @@ def field_ratio(values: Array, name: str, unit: LevelUnit | None) -> tuple[Array
     if unit in ("db", "loss"):
         if np.nanmax(np.abs(values)) > MAX_DB:
             raise InputError(
-                f"column {name} reaches {np.nanmax(np.abs(values)):g}, which cannot be dB; check its decimal marks"
+                f"column {name} reaches {np.nanmax(np.abs(values)):g}, which cannot be dB; check its "
+                "decimal marks"
             )
-        return 10 ** (values / (20 if unit == "db" else -20)), "dB" if unit == "db" else "loss in positive dB"
+        return np.exp(
+            values * (np.log(10) / (20 if unit == "db" else -20))
+        ), "dB" if unit == "db" else "loss in positive dB"
     if np.nanmin(values) < (1 if unit == "vswr" else 0):
         raise InputError(
             f"column {name} goes down to {np.nanmin(values):g}, so it is not {unit}; give --unit"

@@ -10,7 +10,7 @@ from labctl.errors import InputError
 from labctl.files import names
 from labctl.files.angle_folder import read_angle_folder
 from labctl.files.arrays import is_array_archive, read_array_archive
-from labctl.files.delimited import text_tables
+from labctl.files.delimited import long_table, text_tables
 from labctl.files.interpret import interpret
 from labctl.files.recognisers import recognise
 from labctl.files.selection import Selection, listed
@@ -28,9 +28,7 @@ def read_measurement(
     path, selection = Path(path), selection or Selection()
     data = None if path.is_dir() else read_bytes(path)
     try:
-        found = (
-            read_angle_folder(path, selection) if data is None else _read(data, path.suffix, selection, plane)
-        )
+        found = read_angle_folder(path, selection) if data is None else _read(data, path, selection, plane)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if isinstance(found, Scan) and plane and found.plane not in (None, plane):
@@ -45,19 +43,25 @@ def read_scan(path: str | Path, selection: Selection | None = None, *, plane: Pl
     return found
 
 
-def _read(data: bytes, suffix: str, selection: Selection, plane: Plane | None) -> Sweep | Scan:
+def _read(data: bytes, path: Path, selection: Selection, plane: Plane | None) -> Sweep | Scan:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or password-protected Excel file; save it as plain XLSX or CSV")
     if data.startswith(b"PK\x03\x04"):
         if is_array_archive(data):
             return read_array_archive(data, selection)
         tables, form, ending = workbook_tables(data), "workbook", ""
+    elif (
+        not SUFFIX.fullmatch(path.suffix)
+        and (quick := long_table(data, path))
+        and not _has_option_line(quick[0][0])
+    ):
+        tables, form, ending = quick[0], f"table with {quick[1]}", ""
     else:
         text = decode(data)
-        if SUFFIX.fullmatch(suffix) or looks_like_touchstone(text):
-            return read_touchstone(text, suffix, selection, ("S11",))
+        if SUFFIX.fullmatch(path.suffix) or looks_like_touchstone(text):
+            return read_touchstone(text, path.suffix, selection, ("S11",))
         tables, separators = text_tables(text)
-        last_line = text.strip().rpartition("\n")[2][:50]
+        last_line = text[-1000:].strip().rpartition("\n")[2][:50]
         ending = f" (its last line is {last_line!r})" if last_line else " (it is empty)"
         form = f"table with {separators}"
     if not tables:
@@ -69,8 +73,12 @@ def _read(data: bytes, suffix: str, selection: Selection, plane: Plane | None) -
     return replace(found, description=f"{makers[0]} {form}{sheet}, {found.description}".strip())
 
 
+def _has_option_line(table: Table) -> bool:
+    return looks_like_touchstone("\n".join(table.above))
+
+
 def _merged(tables: list[Table]) -> list[Table]:
-    """Blocks on one axis with different names are columns of one table; a header repeated per page is none."""
+    """Blocks on one axis with different names are one table, and so are pages under one header."""
     merged = tables[:1]
     for table in tables[1:]:
         last = merged[-1]

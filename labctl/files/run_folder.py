@@ -197,7 +197,8 @@ class RunFolder:
             simulated=step.simulated,
             partial=partial,
             repeat=(before.values, after.values) if before and after else None,
-            description=f"{self.manifest.caption(step)}, {'PARTIAL: ' * partial}{len(visits)} of {planned} angles",
+            description=f"{self.manifest.caption(step)}, {'PARTIAL: ' * partial}"
+            f"{len(visits)} of {planned} angles",
         )
 
     def _imported_scan(self, step: Step) -> Scan:

@@ -86,9 +86,8 @@ def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
             continue
         tables.append(_table(carried + above, data, between, delimiter, key))
         carried = []
-    if gap and tables:
-        if notes := [row for row in gap if not _RULE.fullmatch(text_of(row[1]))]:
-            tables[-1].notes.append(f"{len(notes)} line(s) of text below the data, from line {notes[0][0]}")
+    if tables and (notes := [row for row in gap if not _RULE.fullmatch(text_of(row[1]))]):
+        tables[-1].notes.append(f"{len(notes)} line(s) of text below the data, from line {notes[0][0]}")
     return tables
 
 

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -46,11 +45,7 @@ def decode(data: bytes) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("it is not a text file; save it as CSV, Touchstone or XLSX")
-    return (
-        re.sub(r"\r+\n|\r", "\n", text)
-        if "\r\r\n" in text
-        else text.replace("\r\n", "\n").replace("\r", "\n")
-    )
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _legacy(data: bytes) -> str:

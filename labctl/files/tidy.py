@@ -31,7 +31,10 @@ def sweep_csv(sweep: Sweep) -> str:
 
 
 def scan_csv(scan: Scan, commanded_deg: Array | None = None) -> Iterator[str]:
-    """In pieces, so that a long scan is never in memory as text. `angle_deg` is the read-back angle if any."""
+    """In pieces, so that a long scan is never in memory as text.
+
+    `angle_deg` is the read-back angle if any.
+    """
     yield _header("angle_deg,freq_Hz" if commanded_deg is None else "angle_deg,commanded_deg,freq_Hz", scan)
     for index, angle in enumerate(scan.angle_deg):
         prefix = f"{angle:.10g}," + ("" if commanded_deg is None else f"{commanded_deg[index]:.10g},")

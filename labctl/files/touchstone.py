@@ -3,7 +3,7 @@
 import io
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -187,7 +187,8 @@ def read_touchstone(text: str, suffix: str, selection: Selection, prefer: tuple[
     notes += ["no phase"] * (not has_phase) + [f"reference {reference:g} Ω"] * (reference != 50)
     if len(present) > 1:
         notes.append(f"--parameter picks {listed(name for name in present if name != wanted)}")
-    how = f"Touchstone {2 if body.keywords else 1}, {wanted} as {option_line.split()[3].upper()}, {len(values)} points"
+    form = option_line.split()[3].upper()
+    how = f"Touchstone {2 if body.keywords else 1}, {wanted} as {form}, {len(values)} points"
     sweep = Sweep(
         frequency_hz=frequency_hz,
         values=values,
@@ -199,8 +200,8 @@ def read_touchstone(text: str, suffix: str, selection: Selection, prefer: tuple[
     )
     if sweep.is_reflection:
         if selection.unit == "loss":
-            return Sweep(
-                **vars(sweep) | {"values": 1 / np.conj(values), "description": f"{how}; as positive loss"}
+            return replace(
+                sweep, values=1 / np.conj(values), description=f"{sweep.description}; as positive loss"
             )
         quantities.check_passive(values, selection, named=True)
     return sweep

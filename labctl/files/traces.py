@@ -97,7 +97,7 @@ def traces_in(columns: list[Column], selection: Selection) -> list[Trace]:
     found = [column for column in numeric if roles[column] in ("level", "real")]
     complex_stems = {names.stem(column.name) for column in found if roles[column] == "real"}
     found = [c for c in found if roles[c] == "real" or names.stem(c.name) not in complex_stems]
-    # A column with a name of its own, say "horn", may be a level too; one with none is not, beside a named one.
+    # Beside a known level, a column called "horn" may be another one; a nameless column is not.
     found += [
         c for c in numeric if roles[c] == "unknown" and (not found or (c.name and np.ptp(c.values) != 0))
     ]

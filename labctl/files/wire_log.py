@@ -9,6 +9,7 @@ from drivers.transcript import Event
 from labctl.errors import InputError
 
 FOLDER = "wire"
+_to_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 class WireLog:
@@ -20,7 +21,7 @@ class WireLog:
     def __call__(self, event: Event) -> None:
         # On a full disk the motor must still be stopped, so the log never raises; the data files do.
         with suppress(OSError):
-            self._file.write(json.dumps(event, ensure_ascii=False).encode() + b"\n")
+            self._file.write(_to_json(event).encode() + b"\n")
             if "result" in event or "failed" in event:
                 self._file.flush()
 

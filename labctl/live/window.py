@@ -1,4 +1,7 @@
-"""The window, run as a process of its own. Frames come in on stdin; "ready" and then keys go out on stdout."""
+"""The window, run as a process of its own.
+
+Frames come in on stdin; "ready" and then keys go out on stdout.
+"""
 
 import json
 import os
@@ -25,7 +28,8 @@ Update = Callable[[Any], None]
 def _scan_view(figure: Canvas, first: ScanFrame) -> Update:
     axes = polar_axes(figure, 0.05)
     axes.plot(*on_polar(*map(np.array, first.predicted)), label="predicted", **style.PREDICTED)
-    (measured,) = axes.plot([], [], label="measured, raw", **style.MEASURED | {"markersize": 4})
+    (measured,) = axes.plot([], [], label="measured, raw", **style.MEASURED)
+    measured.set_markersize(4)
     figure.legend(loc="lower center", ncols=2)
     return lambda frame: measured.set_data(*on_polar(*map(np.array, frame.measured)))
 

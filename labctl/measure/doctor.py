@@ -79,7 +79,8 @@ def analyser_checks(config: Config, station: Station) -> Iterator[Check]:
                 )
             name = f"{setup.settings.parameter} sweep"
             level = amplitude_db(driver.sweep())
-            detail = f"{format_number(level.min())} to {format_number(level.max())} dB in {setup.sweep_time_s:.2f} s"
+            low, high = format_number(level.min()), format_number(level.max())
+            detail = f"{low} to {high} dB in {setup.sweep_time_s:.2f} s"
             if parameter != "S11" and np.median(level) < WEAK_LINK_DB:
                 yield Check(
                     name, "warning", f"{detail}: weak; cable both antennas and let them face each other"

@@ -197,7 +197,8 @@ def _check_setup(run: RunFolder, step: Step, setup: SweepSetup, identity: str) -
         raise RunError("the analyser is not calibrated; calibrate it at its panel, then resume")
     if step.plane and np.abs(setup.frequency_hz - config.frequency).min() > 1:
         raise RunError(
-            f"the analyser sweeps {setup.settings.points} points, which miss {format_hertz(config.frequency)}; "
+            f"the analyser sweeps {setup.settings.points} points, which miss "
+            f"{format_hertz(config.frequency)}; "
             "set scan.points to a number that it offers"
         )
     if step.plane and step.settings is not None and run.files_of(step):

@@ -1,6 +1,7 @@
 """The scan loop, and the check that lets an interrupted one go on."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def check_continuity(boresight: Visit, earlier: list[Visit], visit: Callable[[fl
     """Measure again the stored angle at which a moved zero would show most: where the pattern is steepest."""
     old, neighbours = boresight, []
     if len(earlier) >= 3:
-        gaps = [_distance(a.values, b.values) for a, b in zip(earlier, earlier[1:], strict=False)]
+        gaps = [_distance(a.values, b.values) for a, b in pairwise(earlier)]
         middle = 1 + int(np.argmax(np.minimum(gaps[:-1], gaps[1:])))
         if min(gaps[middle - 1 : middle + 1]) > NOISE_MARGIN * 2 * _noise(earlier[middle].values):
             old, neighbours = earlier[middle], [earlier[middle - 1], earlier[middle + 1]]

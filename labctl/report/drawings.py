@@ -194,6 +194,9 @@ def brick_plan(name: str, stack: Stack, pitch_mm: float, layer_mm: float) -> Can
     )
     axes.set_axis_off()
     listing = ",  ".join(f"{count} of {size}" for size, count in sorted(parts.items()))
-    note = f"Sizes in studs, assuming a {pitch_mm:g} mm pitch and {layer_mm:g} mm layers. The feed block replaces the bricks it covers."
+    note = (
+        f"Sizes in studs, assuming a {pitch_mm:g} mm pitch and {layer_mm:g} mm layers. "
+        "The feed block replaces the bricks it covers."
+    )
     figure.text(0.02, 0.1 / height, f"Bricks: {listing}\n{note}", size=9)
     return figure

@@ -85,7 +85,7 @@ def residual_plot(
     upper.tick_params(labelbottom=False)
     residual = laid.residual_db[laid.scored]
     reach = max(np.ceil(np.abs(residual).max(initial=0)), 1)
-    lower.plot(laid.angle_deg[laid.scored], residual, **style.MEASURED | {"linewidth": 0})
+    lower.plot(laid.angle_deg[laid.scored], residual, **style.MEASURED)[0].set_linewidth(0)
     lower.set(
         ylim=(-1.15 * reach, 1.15 * reach), yticks=[-reach, 0, reach], ylabel="Error (dB)", xlabel="Angle (°)"
     )

@@ -19,7 +19,7 @@ _FIGURE_PAGES = b"""#set page(width: auto, height: auto, margin: 0pt)
 #for svg in json(bytes(sys.inputs.content)) { page(image(bytes(svg), format: "svg")) }"""
 
 
-def _compile(source: bytes, content: object, **options: Any) -> Any:
+def _compile(source: Any, content: object, **options: Any) -> Any:
     fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
     return typst.compile(source, font_paths=fonts, sys_inputs={"content": json.dumps(content)}, **options)
 

@@ -16,9 +16,12 @@ def _how(step: Step) -> str:
     if (settings := step.settings) is None:
         return step.state
     return (
-        f"{settings.parameter}{'' if step.has_phase else ' (magnitude only)'}, {format_hertz(settings.start_hz)} to "
-        f"{format_hertz(settings.stop_hz)} in {settings.points} points, IF bandwidth {format_hertz(settings.if_bandwidth_hz)}, "
-        f"{settings.power_dbm:g} dBm, {'with' if step.calibrated else 'no'} user calibration (all as read back)"
+        f"{settings.parameter}{'' if step.has_phase else ' (magnitude only)'}, "
+        f"{format_hertz(settings.start_hz)} to "
+        f"{format_hertz(settings.stop_hz)} in {settings.points} points, IF bandwidth "
+        f"{format_hertz(settings.if_bandwidth_hz)}, "
+        f"{settings.power_dbm:g} dBm, {'with' if step.calibrated else 'no'} user calibration (all as "
+        "read back)"
     )
 
 
@@ -35,7 +38,8 @@ def provenance(results: RunResults) -> Iterator[Block]:
         *((manifest.caption(step), _how(step)) for step in manifest.steps),
         (
             "Range",
-            f"{config.range.distance_mm:g} ± {config.range.distance_error_mm:g} mm from the source to the axis",
+            f"{config.range.distance_mm:g} ± {config.range.distance_error_mm:g} mm from the source to "
+            "the axis",
         ),
         ("Build tolerance", f"±{config.range.build_tolerance_mm:g} mm on the opening"),
         *(

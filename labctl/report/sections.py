@@ -24,13 +24,16 @@ from theory.guide import rectangular_modes
 from theory.horn import GuideFed
 
 SCORE_RULE = (
-    f"The score is 100, less {POINTS_PER_LIMIT} for every {RMS_LIMIT_DB:g} dB of RMS error or, if that costs more, for every "
+    f"The score is 100, less {POINTS_PER_LIMIT} for every {RMS_LIMIT_DB:g} dB of RMS error or, if "
+    "that costs more, for every "
     f"{HPBW_LIMIT:.0%} of HPBW error beyond the measured interval and the build tolerance. "
     f"From {AGREES} it agrees, from {MARGINAL} it is marginal. The ± of a measured HPBW is its 95 % interval."
 )
 WHY_MODELS_DIFFER = (
-    "The two predictions differ because aperture theory assumes an undisturbed TE10 field in the opening and no current "
-    "outside it. At about one wavelength across, the rim, the outer walls and the steps radiate too, and only the "
+    "The two predictions differ because aperture theory assumes an undisturbed TE10 field in the "
+    "opening and no current "
+    "outside it. At about one wavelength across, the rim, the outer walls and the steps radiate too, "
+    "and only the "
     "full-wave model includes them. The score uses the full-wave one."
 )
 
@@ -69,7 +72,7 @@ def _summary(results: RunResults) -> Iterator[Block]:
         closed_form = pattern.closed_form if is_fullwave else result.prediction
         widths = (
             _target_deg(manifest, pattern),
-            closed_form and closed_form.hpbw_deg,
+            closed_form.hpbw_deg if closed_form else None,
             result.prediction.hpbw_deg if is_fullwave else None,
         )
         measured = summary.with_interval(result.hpbw_deg, result.interval_deg)
@@ -96,7 +99,8 @@ def _summary(results: RunResults) -> Iterator[Block]:
         if match := each.match:
             band = " to ".join(map(format_hertz, match.band_hz))
             yield Paragraph(
-                f"From {band}, the S11 of {each.antenna.label} is {number(match.worst_db)} dB at worst and {number(match.mean_db)} dB on average."
+                f"From {band}, the S11 of {each.antenna.label} is {number(match.worst_db)} dB at "
+                f"worst and {number(match.mean_db)} dB on average."
             )
     if count := len(results.findings):
         yield Paragraph(
@@ -180,8 +184,8 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
             figures_dbi = (
                 field.directivity_dbi,
                 results.directivity_dbi(index),
-                gain and gain.realised_dbi,
-                gain and gain.gain_dbi,
+                gain.realised_dbi if gain else None,
+                gain.gain_dbi if gain else None,
             )
             rows.append(
                 [

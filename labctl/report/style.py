@@ -32,9 +32,14 @@ CLOSED_FORM: Look = {"color": VERMILION, "linewidth": 1.2, "linestyle": "--"}
 SERIES: tuple[Look, ...] = tuple(
     {"color": colour, "linestyle": dash, "linewidth": 1.5}
     for colour, dash in (
-        (BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), ("#1b1f24", ":"), (PURPLE, (0, (6, 1, 1, 1, 1, 1))), (ORANGE, (0, (8, 3)))
+        (BLUE, "-"),
+        (VERMILION, "--"),
+        (GREEN, "-."),
+        ("#1b1f24", ":"),
+        (PURPLE, (0, (6, 1, 1, 1, 1, 1))),
+        (ORANGE, (0, (8, 3))),
     )
-)  # fmt: skip
+)
 SIZE = (4.6, 4.3)
 MAX_LABEL = 26
 _PARAMETERS: Any = {

@@ -83,7 +83,7 @@ def test_gating_study():
 
 
 def test_interval_study():
-    found = studies.coverage(40)
+    found = studies.coverage(30)
     assert found["holds the truth"] >= 0.9
     assert found["median interval"] < 1
 

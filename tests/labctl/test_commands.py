@@ -80,7 +80,8 @@ def test_a_mistake_gets_one_line_and_status_2(labctl, arguments, says):
         ('[rotator]\nprofile = "gs232"', "gs232a"),
         ('[gain]\nreference = "dish"\ncable_loss_db = 3', "open waveguide, horn"),
         (
-            'antennas = [{ antenna = { kind = "pyramidal", feed_mm = [40, 20], aperture_mm = [30, 30], flare_length_mm = 9 } }]',
+            'antennas = [{ antenna = { kind = "pyramidal", feed_mm = [40, 20], aperture_mm = [30, '
+            "30], flare_length_mm = 9 } }]",
             "aperture_mm [30.0, 30.0] is smaller",
         ),
         ('antennas = [{ antenna = { kind = "dipole", length_cm = 2 } }]', "did you mean length_mm?"),
@@ -111,7 +112,8 @@ def test_every_kind_has_a_shipped_example():
 
 @pytest.mark.parametrize("name", sorted(set(shipped_names("antennas")) - {"horn", "waveguide"}))
 def test_every_kind_is_simulated_and_compared_with_no_special_case(labctl, name):
-    subject = f'antennas = [{{ antenna = "{name}", planes = ["E"] }}]\nrange.distance_mm = 20000\nsim.room = {{ distance_mm = 20000, noise_dbm = -130 }}\n'
+    subject = f'antennas = [{{ antenna = "{name}", planes = ["E"] }}]\nrange.distance_mm = 20000\n'
+    subject += "sim.room = { distance_mm = 20000, noise_dbm = -130 }\n"
     Path("lab.toml").write_text(QUICK.replace("= 4", "= 2, start_deg = -90, stop_deg = 90") + subject)
     run_experiment(load_config("lab.toml"), "run", simulated=True)
     assert labctl("compare", "run", "--antenna", name, "--json").json["score"] > 95

@@ -24,7 +24,8 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PROBE = """<script>addEventListener("load", () => { document.title = JSON.stringify({
   drawn: [...document.images].filter(image => image.naturalWidth > 0 && image.width > 200).length,
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-  summary: [...document.querySelectorAll("#summary tbody tr")].map(row => [...row.cells].map(cell => cell.innerText)),
+  summary: [...document.querySelectorAll("#summary tbody tr")]
+    .map(row => [...row.cells].map(cell => cell.innerText)),
 })})</script>"""
 HOSTILE = '=1+1;_$x^$ <script>alert(1)</script> #panic("x") *b* \\ ]\x07 天线'
 
@@ -73,7 +74,8 @@ class TestDryRun:
         (tmp_path / "page.html").write_text(
             f'<meta charset="utf-8"><iframe width={width} srcdoc="{framed}"></iframe>', "utf-8"
         )
-        flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+        flags = "--headless --disable-gpu --disable-quic --no-first-run "
+        flags += "--disable-background-networking --disable-component-update --disable-sync"
         as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
         command = [
             CHROMIUM,
@@ -132,7 +134,8 @@ class TestDryRun:
         shutil.copy(dry_run[0] / "1-open-waveguide-S11.s1p", "s11.s1p")
         shutil.copytree(dry_run[0] / "1-open-waveguide-H", "angles")
         labctl("predict", "waveguide", "--freq", "6GHz", "--csv", "cuts.csv")
-        files = 's11_file = "s11.s1p"\nh_plane_file = "angles"\ne_plane_file = { file = "cuts.csv", level_column = 3 }\n'
+        files = 's11_file = "s11.s1p"\nh_plane_file = "angles"\n'
+        files += 'e_plane_file = { file = "cuts.csv", level_column = 3 }\n'
         Path("lab.toml").write_text(f'[[antennas]]\nantenna = "waveguide"\n{files}')
         found = labctl("run", "lab.toml", "--out", "home", "--json").json
         assert [each["verdict"] for each in found["patterns"]] == ["agrees", "agrees"]

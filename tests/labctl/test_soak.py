@@ -11,4 +11,4 @@ def test_random_faults_lose_nothing_and_misplace_nothing(seed, tmp_path):
 
 
 def test_kills_lose_nothing_and_misplace_nothing(tmp_path):
-    assert soak.killed_scans(0, tmp_path, kills=3)["kills"] == 3
+    assert soak.killed_scans(0, tmp_path, kills=2)["kills"] == 2

@@ -101,7 +101,8 @@ WITH_FREQUENCIES = {
     "wide": "angle,dBi_5GHz,dBi_6GHz\n" + rows("{a:g},-1,{l}"),
     "wide with units": "angle;5,5 GHz;6000 MHz\n" + rows("{a:g};-1;{l}"),
     "wide with bare hertz": "angle,5e9,6e9\n" + rows("{a:g},-1,{l}"),
-    "a column per angle": f"Frequency (GHz),{','.join(map(str, ANGLES))}\n5{',-1' * 48}\n6,{','.join(map(str, LEVELS))}\n",
+    "a column per angle": f"Frequency (GHz),{','.join(map(str, ANGLES))}\n"
+    f"5{',-1' * 48}\n6,{','.join(map(str, LEVELS))}\n",
 }
 
 
@@ -248,12 +249,12 @@ def test_a_file_over_the_limit_is_refused_unread(tmp_path):
         read_measurement(tmp_path / "big.csv")
 
 
-@pytest.mark.parametrize("ending", ["", "\nnotes below\n"])
+@pytest.mark.parametrize("ending", ["", "\nnotes below\n", "# a remark in between\n0;5000000000;{}\n"])
 def test_a_long_table_reads_the_same_on_the_quick_and_the_careful_path(read, ending):
     angles, frequencies = np.arange(0, 360.0), np.linspace(5e9, 6e9, 51)
     levels = np.round(np.random.default_rng(0).uniform(-60, -20, (360, 51)), 3)
     body = "".join(
         f"{a};{f:.0f};{levels[i, j]}\n" for i, a in enumerate(angles) for j, f in enumerate(frequencies)
     )
-    scan = read('A "title\n\nangle;freq (Hz);dB\n' + body.replace(".", ",") + ending)
+    scan = read('A "title\n\nangle;freq (Hz);dB\n' + (body + ending.format(levels[0, 0])).replace(".", ","))
     assert 20 * np.log10(abs(scan.values)) == pytest.approx(levels)

@@ -30,7 +30,10 @@ def read(tmp_path):
     return save_and_read
 
 
-VERSION_2 = "[Version] 2.0\n# GHz S RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] {}\n[Reference]\n50 50\n[Network Data]\n{}[End]\n"
+VERSION_2 = (
+    "[Version] 2.0\n# GHz S RI R 50\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
+    "[Number of Frequencies] {}\n[Reference]\n50 50\n[Network Data]\n{}[End]\n"
+)
 
 
 @pytest.mark.parametrize(

@@ -43,4 +43,4 @@ class Kernel:
             )
         # On a surface the terms beyond the last fall off as 1/t; the last one stands in for them.
         sharp[-1] /= 1 - np.exp(-LOG_STEP)
-        return np.r_[sharp, broad]
+        return np.concatenate([sharp, broad])

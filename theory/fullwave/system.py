@@ -61,7 +61,7 @@ class System:
         return matrix, charge
 
     def _eliminate_body(self, k: float, weights: Array, parity: int, wary: bool) -> tuple[Array, Array]:
-        """The feed's impedance matrix in the body's presence, and the currents that follow from the feed's."""
+        """The feed's impedance matrix beside the body, and the currents that follow from the feed's."""
         basis, (matrix, charge) = self._basis, self._matrices(k, weights, parity)
         body, feed = slice(basis.body - basis.crossing * (parity == MAGNETIC_WALL)), slice(basis.body, None)
         # Single precision factors twice as fast, and the impedance below is stationary in its error.

@@ -9,7 +9,7 @@ from drivers.profile import RotatorProfile
 from drivers.rotator_line import LOST_ZERO, RotatorLine
 
 ATTEMPTS = 3
-POLL_S = 0.005
+POLL_S = 0.02
 STALL_S = 3.0
 TRAVEL_MARGIN = 3
 MAX_OVERSHOOT_DEG = 10.0
@@ -28,7 +28,8 @@ class SerialRotator(Rotator):
         self._notify = notify
         self._clock = clock or Clock()
         self._moving = self._has_moved = False
-        self._tolerance = max(profile.tolerance_deg * abs(profile.units_per_deg), 0.5 * 10**-profile.decimals)
+        self._resolution = 10.0**-profile.decimals
+        self._tolerance = max(profile.tolerance_deg * abs(profile.units_per_deg), self._resolution / 2)
         if profile.notice:
             notify(profile.notice)
         link.open()
@@ -149,7 +150,7 @@ class SerialRotator(Rotator):
             position = self._read()
             if abs(position - target) <= self._tolerance:
                 # Within tolerance is not yet at rest: the last bit of the way comes before the settling.
-                short = abs(position - target) + (position != target) * 0.5 * 10**-self._profile.decimals
+                short = abs(position - target) + (position != target) * self._resolution / 2
                 self._clock.sleep(self._seconds_for(short) + self._profile.settle_s)
                 position = self._read()
                 if abs(position - target) <= self._tolerance:
@@ -164,7 +165,8 @@ class SerialRotator(Rotator):
                     f"the rotator is still turning after {now - began:.0f} s; check speed_deg_s in "
                     "its profile"
                 )
-            self._clock.sleep(min(max(self._seconds_for(target - position) / 2, POLL_S), STALL_S / 10))
+            outside = max(abs(target - position) - self._tolerance - self._resolution, 0)
+            self._clock.sleep(min(max(self._seconds_for(outside) / 2, POLL_S), STALL_S / 10))
 
     def _seconds_for(self, units: float) -> float:
         return abs(units / self._profile.units_per_deg) / self._profile.speed_deg_s

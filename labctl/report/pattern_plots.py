@@ -30,12 +30,27 @@ def polar_axes(figure: Canvas, bottom: float) -> PolarAxes:
     axes.tick_params(axis="x", pad=6, labelsize=8.5)
     ticks = np.arange(0, 360, 30)
     axes.set_xticks(np.radians(ticks), [f"{t}°" if t <= 180 else f"−{360 - t}°" for t in ticks])
-    axes.set_yticks(
-        [-30, -20, -10, 0], ["−30", "−20", "−10", "0 dB"], size=8, color="#505862", ha="left", va="center"
-    )
-    axes.set_rlabel_position(165)
+    axes.set_yticks([-30, -20, -10, 0], [""] * 4)
     axes.plot(np.linspace(0, 2 * np.pi, 121), np.full(121, HALF_POWER_DB), ":", color=style.GREY, linewidth=1)
-    axes.text(np.radians(-135), HALF_POWER_DB, "−3 dB", size=8, color="#505862", ha="left", va="bottom")
+    backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6}
+    for angle, level, text in (
+        (135, -30, "−30"),
+        (135, -20, "−20"),
+        (135, -10, "−10"),
+        (135, 0, "0 dB"),
+        (-135, -3, "−3 dB"),
+    ):
+        axes.text(
+            np.radians(angle),
+            level,
+            text,
+            size=8,
+            color="#505862",
+            ha="center",
+            va="center",
+            bbox=backing,
+            zorder=6,
+        )
     return axes
 
 

@@ -1,0 +1,75 @@
+"""The manual's examples run, its links lead somewhere, and it names every key."""
+
+import doctest
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from drivers.profile import Commands, Replies, RotatorProfile
+from labctl import config
+from labctl.files.antennas import antenna_from
+from sim import Room
+from sim.faults import FAULTS
+from theory.kinds import KINDS
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
+
+
+@pytest.mark.xdist_group("dry run")
+def test_api_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, tried = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False, encoding="utf-8")
+    assert (failed, tried > 20) == (0, True)
+
+
+def test_links():
+    for page, text in PAGES.items():
+        for target, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', text):
+            linked = (page.parent / target).resolve() if target else page
+            assert linked.exists(), (page.name, target)
+            headings = re.findall(r"^#+ (.*)", PAGES[linked], re.MULTILINE) if anchor else []
+            assert not anchor or anchor in [
+                re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings
+            ], anchor
+
+
+def test_the_models_page_shows_a_valid_file_of_each_kind():
+    blocks = re.findall(r"```toml\n(.*?)```", PAGES[ROOT / "docs/models.md"], re.DOTALL)
+    assert {antenna_from(tomllib.loads(block)).kind for block in blocks} == set(KINDS)
+
+
+SECTIONS = (
+    "Subject",
+    "AnalyserConfig",
+    "RotatorConfig",
+    "ReflectionConfig",
+    "ScanConfig",
+    "RangeConfig",
+    "GainConfig",
+    "DesignTargets",
+)
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        (
+            "config",
+            [key for name in SECTIONS for key in getattr(config, name).model_fields]
+            + list(Room.model_fields),
+        ),
+        (
+            "rotators",
+            {*RotatorProfile.model_fields, *Commands.model_fields, *Replies.model_fields}
+            - {"commands", "replies"},
+        ),
+        ("instruments", FAULTS),
+    ],
+)
+def test_every_key_is_documented(page, names):
+    assert [name for name in names if f"`{name}`" not in PAGES[ROOT / f"docs/{page}.md"]] == []

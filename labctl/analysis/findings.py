@@ -271,8 +271,8 @@ def reflection_findings(sweep: Sweep, antenna: Antenna, predicted: Array | None)
         Finding(
             "guide_width",
             f"S11 falls from total reflection at {format_hertz(round(seen, -7))}, not "
-            f"{format_hertz(round(expected, -7))}, "
-            f"which implies a guide about {width * expected / seen:.0f} mm wide in place of {width:g} mm.",
+            f"{format_hertz(round(expected, -7))}, which implies a guide about "
+            f"{width * expected / seen:.0f} mm wide in place of {width:g} mm.",
             "Measure the inside width and correct the antenna file; a much longer or shorter feed "
             "pin can do this too.",
         )

@@ -203,9 +203,8 @@ def compare_file(
         findings.append(
             Finding(
                 "assumed_distance",
-                "The phase shows the antenna off the rotation axis; correcting that changed the HPBW "
-                f"by {change:+.1f}°, "
-                f"assuming the lab's {setup.distance_mm:g} mm to the source.",
+                "The phase shows the antenna off the rotation axis; correcting that changed the HPBW by "
+                f"{change:+.1f}°, assuming the lab's {setup.distance_mm:g} mm to the source.",
                 "Give --distance-mm if it was another distance, or --distance-mm inf for no correction.",
             )
         )

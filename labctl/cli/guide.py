@@ -11,10 +11,10 @@ def _building(manifest: Manifest, step: Step) -> list[str]:
         return [
             f"Step 5. Work out the guide, and show your supervisor: inside, a × b = {sheet.feed_mm[0]:.2f} × "
             f"{sheet.feed_mm[1]:.2f} mm. Its cut-offs in GHz: {modes}.",
-            f"Step 6. Build it: a closed back plate, then walls up to {sheet.guide_length_mm:.1f} mm. "
-            "The feed "
-            "block goes one brick above the plate, centred on a wide wall. `labctl design` draws "
-            "every layer.",
+            f"Step 6. Build it: a closed back plate, then walls up to {sheet.guide_length_mm:.1f} mm. The "
+            "feed block goes one brick above the plate, centred on a wide wall; the antenna file assumes "
+            f"its pin {manifest.config.design.probe.from_back_mm:g} mm up. `labctl design` draws every "
+            "layer.",
         ]
     return [
         f"Step 9. Build the flare onto the guide. The worksheet asks for an opening of A × B = "
@@ -41,16 +41,14 @@ def instructions(manifest: Manifest, step: Step) -> list[str]:
             f"Steps 2–4. Nothing to press: labctl selects S11 from {format_hertz(config.s11.start)} to "
             f"{format_hertz(config.s11.stop)} and scales its own plot.",
             *building,
-            f"Step 7. Connect “{antenna.label}” to the TX module, facing free space. Turn the ring on "
-            "the feed "
-            f"pin until the worst S11 from {low} to {high} is as low as it gets.",
+            f"Step 7. Connect “{antenna.label}” to the TX module, facing free space. Turn the ring on the "
+            f"feed pin until the worst S11 from {low} to {high} is as low as it gets.",
         ]
     side = "horizontal" if step.plane == "H" else "vertical"
     first_scan = all(other.plane is None for other in earlier)
     cabling = [
-        "Step 10. Put the supervisor's source antenna on the TX module, and run a second SMA cable "
-        "from RF OUT "
-        "of the RX module to the analyser's RF IN. Leave it slack for half a turn each way."
+        "Step 10. Put the supervisor's source antenna on the TX module, and run a second SMA cable from RF "
+        "OUT of the RX module to the analyser's RF IN. Leave it slack for half a turn each way."
     ]
     return [
         *building,

@@ -22,7 +22,8 @@ class _ProgressLine:
     def __call__(self, task: str | None) -> None:
         if sys.stderr.isatty():
             line = f"  {task} …" if task else ""
-            print(line.ljust(self._width), end="\r", file=sys.stderr, flush=True)
+            # Past a live plot's redirection, which would keep every line.
+            print("\r" + line.ljust(self._width), end="\r", file=sys.__stderr__, flush=True)
             self._width = len(line)
         elif task and time.monotonic() - self._logged > LOG_EVERY_S:
             remark(f"  {task}")

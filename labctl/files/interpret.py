@@ -142,8 +142,7 @@ def _axes(reading: _Reading, wants_pattern: bool) -> tuple[list[Column], Column 
             return [], unnamed[0]  # refused as time, with the reason
     raise InputError(
         "no column is named as an angle or a frequency; give --angle-column, or --freq-column and "
-        "--freq-unit, "
-        f"with one of {listed(column.label for column in numeric)}"
+        f"--freq-unit, with one of {listed(column.label for column in numeric)}"
     )
 
 

@@ -198,8 +198,7 @@ def _check_setup(run: RunFolder, step: Step, setup: SweepSetup, identity: str) -
     if step.plane and np.abs(setup.frequency_hz - config.frequency).min() > 1:
         raise RunError(
             f"the analyser sweeps {setup.settings.points} points, which miss "
-            f"{format_hertz(config.frequency)}; "
-            "set scan.points to a number that it offers"
+            f"{format_hertz(config.frequency)}; set scan.points to a number that it offers"
         )
     if step.plane and step.settings is not None and run.files_of(step):
         old = vars(step.settings) | {

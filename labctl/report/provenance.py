@@ -17,11 +17,9 @@ def _how(step: Step) -> str:
         return step.state
     return (
         f"{settings.parameter}{'' if step.has_phase else ' (magnitude only)'}, "
-        f"{format_hertz(settings.start_hz)} to "
-        f"{format_hertz(settings.stop_hz)} in {settings.points} points, IF bandwidth "
-        f"{format_hertz(settings.if_bandwidth_hz)}, "
-        f"{settings.power_dbm:g} dBm, {'with' if step.calibrated else 'no'} user calibration (all as "
-        "read back)"
+        f"{format_hertz(settings.start_hz)} to {format_hertz(settings.stop_hz)} in {settings.points} "
+        f"points, IF bandwidth {format_hertz(settings.if_bandwidth_hz)}, {settings.power_dbm:g} dBm, "
+        f"{'with' if step.calibrated else 'no'} user calibration (all as read back)"
     )
 
 

@@ -24,17 +24,15 @@ from theory.guide import rectangular_modes
 from theory.horn import GuideFed
 
 SCORE_RULE = (
-    f"The score is 100, less {POINTS_PER_LIMIT} for every {RMS_LIMIT_DB:g} dB of RMS error or, if "
-    "that costs more, for every "
-    f"{HPBW_LIMIT:.0%} of HPBW error beyond the measured interval and the build tolerance. "
-    f"From {AGREES} it agrees, from {MARGINAL} it is marginal. The ± of a measured HPBW is its 95 % interval."
+    f"The score is 100, less {POINTS_PER_LIMIT} for every {RMS_LIMIT_DB:g} dB of RMS error or, if that "
+    f"costs more, for every {HPBW_LIMIT:.0%} of HPBW error beyond the measured interval and the build "
+    f"tolerance. From {AGREES} it agrees, from {MARGINAL} it is marginal. The ± of a measured HPBW is its "
+    "95 % interval."
 )
 WHY_MODELS_DIFFER = (
-    "The two predictions differ because aperture theory assumes an undisturbed TE10 field in the "
-    "opening and no current "
-    "outside it. At about one wavelength across, the rim, the outer walls and the steps radiate too, "
-    "and only the "
-    "full-wave model includes them. The score uses the full-wave one."
+    "The two predictions differ because aperture theory assumes an undisturbed TE10 field in the opening "
+    "and no current outside it. At about one wavelength across, the rim, the outer walls and the steps "
+    "radiate too, and only the full-wave model includes them. The score uses the full-wave one."
 )
 
 

@@ -40,9 +40,8 @@ def _lines(fixed: set[float], cell: float, sharp: set[float], edge: float) -> li
 class TooLarge(ModelError):
     def __init__(self, cells: int) -> None:
         super().__init__(
-            f"the full-wave model would need {cells} cells or more at this frequency, and its limit "
-            f"is {MAX_CELLS}; "
-            "use --model aperture, which is good for antennas this large"
+            f"the full-wave model would need {cells} cells or more at this frequency, and its limit is "
+            f"{MAX_CELLS}; use --model aperture, which is good for antennas this large"
         )
 
 

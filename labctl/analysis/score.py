@@ -34,6 +34,10 @@ class Prediction:
         cut = Cut.of(angles, 10 ** (field.cut_dbi(plane, angles) / 20))
         return cls(field.model, cut, field.hpbw_deg(plane), field)
 
+    @property
+    def label(self) -> str:
+        return {"fullwave": "full wave", "aperture": "aperture theory"}.get(self.name, self.name)
+
     def relative(self, angle_deg: Array) -> Array:
         """The magnitude against the peak; NaN where a file has none."""
         start = self.cut.angle_deg[0]

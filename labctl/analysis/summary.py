@@ -188,7 +188,9 @@ def comparison_rows(result: Comparison) -> Rows:
         ("RMS error", number(result.overlay.rms_db, 2, " dB" + points)),
         (
             "Predicted HPBW",
-            f"{predicted} ({result.prediction.name}" + "; build tolerance" * bool(result.tolerance_deg) + ")",
+            f"{predicted} ({result.prediction.label}"
+            + "; build tolerance" * bool(result.tolerance_deg)
+            + ")",
         ),
         ("Pointing error", number(result.overlay.pointing_deg, 1, "°, removed before scoring")),
         *pattern_rows(result.cleaned, result.budget),

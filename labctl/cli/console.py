@@ -31,7 +31,9 @@ def answer(question: str) -> str:
     line = sys.stdin.readline()
     if not line:
         remark()
-        raise RunError("labctl needs an answer here, but its input has ended; run it in a terminal")
+        raise RunError(
+            "labctl needs an answer here, but its input has ended; run it in a terminal, or give --unguided"
+        )
     return line.strip()
 
 

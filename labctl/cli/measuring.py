@@ -13,12 +13,13 @@ from pathlib import Path
 from drivers import InstrumentError
 from labctl.cli.arguments import antenna_named, plane_named
 from labctl.cli.console import ConsoleOperator
+from labctl.cli.output import remark
 from labctl.cli.reporting import report_on
 from labctl.cli.solving import cached_solves
 from labctl.config import Config, load_config
 from labctl.errors import InputError, RunError
 from labctl.files.manifest import Manifest, Task
-from labctl.files.run_folder import MANIFEST, RunFolder
+from labctl.files.run_folder import MANIFEST, RunFolder, is_unused
 from labctl.files.toml import validate
 from labctl.live.view import LiveView
 from labctl.measure.experiment import measure
@@ -53,10 +54,14 @@ def new_folder() -> Path:
 def _folder(request: Request) -> Path:
     if request.out or not request.resume:
         return request.out or new_folder()
-    manifests = list(RUNS.glob(f"*/{MANIFEST}"))
-    if not manifests:
-        raise InputError(f"there is no run in {RUNS} to resume; name its folder with --out")
-    return max(manifests, key=lambda path: path.stat().st_mtime).parent
+    begun = [path for path in RUNS.glob("*") if (path / MANIFEST).is_file() or is_unused(path)]
+    folder = max(begun, key=lambda path: path.name, default=None) or new_folder()
+    remark(
+        f"note: going on with {folder}"
+        if begun
+        else f"note: {RUNS} holds no run yet, so this one starts afresh"
+    )
+    return folder
 
 
 def _config(request: Request, stored: Manifest | None) -> Config:

@@ -87,7 +87,10 @@ def _continued(stored: Manifest, wanted: Manifest) -> Manifest:
     )
     if difference := _first_difference(old, new):
         raise InputError(f"cannot resume with other settings: {difference}")
-    return stored.model_copy(update={"config": wanted.config})
+    reopened = (
+        {} if all(step.state == "done" for step in stored.steps) else {"finished": False, "ended": None}
+    )
+    return stored.model_copy(update={"config": wanted.config, **reopened})
 
 
 def _check_ahead(manifest: Manifest) -> dict[str, Sweep | Scan]:
@@ -127,7 +130,6 @@ def _run_steps(
         manifest.notices += [message] * (message not in manifest.notices)
         operator.notify(message)
 
-    operator.begin(manifest)
     with (
         closing(WireLog(run.path)) as log,
         Station(manifest.config, operator, notify, simulation, log) as station,

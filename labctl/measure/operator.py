@@ -20,9 +20,6 @@ class Operator:
         """Return when the instruction has been followed."""
         raise RunError(f"nobody is there to follow this: {instruction}")
 
-    def begin(self, manifest: Manifest) -> None:
-        """The run is about to start or go on."""
-
     def prepare(self, manifest: Manifest, step: Step) -> bool:
         """Return when the bench is ready for the step, with False to skip it."""
         return True

@@ -20,11 +20,6 @@ from theory.basics import amplitude_db
 
 ANGLES = np.arange(-180, 181.0)
 PATTERN_AXES = ("angle_deg", "level_db")
-MODEL_NAMES = {"fullwave": "full wave", "aperture": "aperture theory"}
-
-
-def model_name(prediction: Prediction) -> str:
-    return MODEL_NAMES.get(prediction.name, prediction.name)
 
 
 def series_of(curves: list[Curve]) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -33,7 +28,7 @@ def series_of(curves: list[Curve]) -> dict[str, tuple[np.ndarray, np.ndarray]]:
 
 def predicted_curve(prediction: Prediction, look: style.Look) -> Curve:
     angles = ANGLES if (prediction.hpbw_deg or 360) > 15 else np.linspace(-180, 180, 3601)
-    return Curve(model_name(prediction), angles, amplitude_db(prediction.relative(angles)), look)
+    return Curve(prediction.label, angles, amplitude_db(prediction.relative(angles)), look)
 
 
 def measured_curve(name: str, result: Comparison, look: style.Look) -> Curve:

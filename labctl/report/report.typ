@@ -36,11 +36,13 @@
   set table(stroke: (bottom: 0.5pt + rule, top: none, x: none), inset: (x: 5pt, y: 3.8pt))
   set table.cell(breakable: false)
   if it.header.len() == 0 {
-    table(columns: (30%, 1fr), ..it.rows.map(row => (text(fill: muted, row.at(0)), row.at(1))).flatten())
+    let cells = it.rows.map(row => (text(fill: muted, row.at(0)), row.at(1))).flatten()
+    block(breakable: it.id == "provenance", table(columns: (30%, 1fr), ..cells))
   } else {
     let others = it.header.len() - 1
     table(
-      columns: if it.id == "findings" { (1fr, 2fr, 2fr) } else { (1fr,) + (auto,) * others },
+      columns: if it.id == "findings" { (1fr, 2fr, 2fr) }
+        else { (1fr,) + (if it.id == "summary" { auto } else { 1fr },) * others },
       fill: (_, y) => if y == 0 { rgb("#eef3f7") },
       table.header(..it.header.map(strong)),
       ..it.rows.flatten(),

@@ -30,9 +30,10 @@ SCORE_RULE = (
     "95 % interval."
 )
 WHY_MODELS_DIFFER = (
-    "The two predictions differ because aperture theory assumes an undisturbed TE10 field in the opening "
-    "and no current outside it. At about one wavelength across, the rim, the outer walls and the steps "
-    "radiate too, and only the full-wave model includes them. The score uses the full-wave one."
+    "Closed form and full wave differ because the closed form, aperture theory, assumes an undisturbed "
+    "TE10 field in the opening and no current outside it. At about one wavelength across, the rim, the "
+    "outer walls and the steps radiate too, and only the full-wave model includes them. The score uses the "
+    "full-wave one."
 )
 
 
@@ -53,7 +54,8 @@ def _summary(results: RunResults) -> Iterator[Block]:
     manifest = results.run.manifest
     if manifest.simulated:
         yield Paragraph(
-            "SIMULATED: these data come from labctl's simulator. Nothing here was measured on an antenna.",
+            "SIMULATED: these data come from labctl's simulator. Nothing here was measured on an antenna, "
+            "and since the simulator uses labctl's own models, agreement shows only that the software works.",
             "warning",
         )
     if missing := [
@@ -92,6 +94,8 @@ def _summary(results: RunResults) -> Iterator[Block]:
             rows,
             "summary",
         )
+        if any(each.closed_form for each in results.patterns):
+            yield Paragraph(WHY_MODELS_DIFFER)
         yield Paragraph(SCORE_RULE, "note")
     for each in results.reflections:
         if match := each.match:
@@ -111,7 +115,7 @@ def _reflection(result: ReflectionResult, manifest: Manifest) -> Iterator[Block]
     traces = [("measured", sweep.values, style.SWEPT)]
     rows = summary.reflection_rows(sweep, result.match)
     if result.predicted is not None:
-        traces.append(("full wave, assumed probe", result.predicted, style.CLOSED_FORM))
+        traces.append(("full wave, assumed probe", result.predicted, style.CLOSED_FORM | {"zorder": 5}))
         rows.append(
             (
                 "RMS error of |S11|",
@@ -195,8 +199,6 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
     if not rows:
         return
     yield Heading("The antennas compared")
-    if any(each.closed_form for each in results.patterns):
-        yield Paragraph(WHY_MODELS_DIFFER)
     yield from (Figures(group) for group in (figures, balloons) if group)
     header = (
         "Antenna",
@@ -219,7 +221,7 @@ def _findings(results: RunResults) -> Iterator[Block]:
     ]:
         yield Table(("Where", "What the data show", "What to do"), rows, "findings")
     else:
-        yield Paragraph("None: no check of the mount, the room, the noise or the drift found anything.")
+        yield Paragraph("None of the checks that these data allow found anything.")
 
 
 def _day(stamp: str) -> str:

@@ -54,7 +54,6 @@ def test_predict(labctl, frequency):
         ("analyze . --unit volts", "unit should be"),
         ("report .", "not a run folder"),
         ("run", "address is not set"),
-        ("run --sim --resume", "no run in runs"),
         ("scan --sim --plane X", "--plane must be"),
         ("design --gain 5", "more than"),
         ("design --hpbw-h 20", "both --hpbw-h and --hpbw-e"),

@@ -115,6 +115,13 @@ def test_resume_goes_on_from_the_next_angle(interrupted):
     assert moves[1:] == [*range(40, 180, 10), 0]
 
 
+def test_resume_from_before_the_first_file(labctl):
+    Path("lab.toml").write_text(SMALL)
+    Path("runs/killed").mkdir(parents=True)
+    Path("runs/killed/manifest.json.12.tmp").write_text("{")
+    assert labctl("s11", "lab.toml", "--sim", "--resume", "--json").json["folder"] == str(Path("runs/killed"))
+
+
 def test_resume_refuses_other_settings(interrupted):
     for config, simulation, says in (
         (changed(CONFIG, scan={"power_dbm": -5}), Simulation(), "scan.power_dbm was 0.0 and is now -5"),

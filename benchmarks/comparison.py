@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from benchmarks.rooms import antennas, echoes, good_room, scan_in
+from labctl import analyze
 from labctl.analysis.clean import clean
 from labctl.analysis.compare import Comparison, compare, predictions
 from labctl.analysis.findings import pattern_findings, reflection_findings
@@ -45,7 +47,7 @@ def gating(runs: int) -> dict[str, float]:
             errors[name].append(clean(echoing, frequency, RangeConfig(gate=gate)).hpbw_deg - truth)
         for frequency in (MID_BAND, EDGE):
             cleaned = clean(scan_in(room, antenna, seed), frequency, RangeConfig())
-            errors["clean data moved"].append(cleaned.ungeometric.hpbw_deg - cleaned.raw.hpbw_deg)
+            errors["clean data moved"].append(cleaned.ungeometric.hpbw_deg - cleaned.raw_hpbw_deg)
     return {name: float(np.abs(values).max()) for name, values in errors.items()}
 
 
@@ -64,6 +66,27 @@ def coverage(runs: int, phase: bool = True) -> dict[str, float]:
         hits.append(abs(result.hpbw_deg - result.prediction.hpbw_deg) <= result.interval_deg)
         widths.append(result.interval_deg)
     return {"holds the truth": float(np.mean(hits)), "median interval": float(np.median(widths))}
+
+
+def scattered(runs: int, step_deg: float, scatter_db: float) -> dict[str, float]:
+    """One frequency and no phase, as when levels are read off by hand."""
+    errors, hits = [], []
+    for seed in range(runs):
+        dice, field = np.random.default_rng([6, seed]), antennas()[seed % 2].far_field(EDGE)
+        angles = np.arange(-180, 180, step_deg)
+        level = field.cut_dbi("H", angles - dice.uniform(-5, 5)) + scatter_db * dice.standard_normal(
+            len(angles)
+        )
+        scan = Scan(
+            angle_deg=angles,
+            frequency_hz=np.array([EDGE]),
+            values=10 ** (level[:, None] / 20) + 0j,
+            has_phase=False,
+        )
+        found = analyze(scan)
+        errors.append(found["hpbw_deg"] - field.hpbw_deg("H"))
+        hits.append(abs(errors[-1]) <= found["hpbw_interval_deg"])
+    return {"holds the truth": float(np.mean(hits)), "median error": float(np.median(errors))}
 
 
 @dataclass(frozen=True)
@@ -156,6 +179,14 @@ if __name__ == "__main__":
             ("gating, 100 rooms", lambda: gating(100)),
             ("interval, 300 rooms", lambda: coverage(300)),
             ("interval without phase, 300 rooms", lambda: coverage(300, phase=False)),
+            *(
+                (
+                    f"{step}° steps with {scatter} dB of scatter, 200 cuts",
+                    partial(scattered, 200, step, scatter),
+                )
+                for step in (1, 5, 10)
+                for scatter in (0.1, 0.5)
+            ),
             ("findings, 100 runs each", lambda: findings(100)),
             ("verdicts, 200 rooms", lambda: verdicts(200)),
         ):

@@ -104,8 +104,7 @@ class Cut:
         back = float(self.magnitude_at(self.peak_deg + 180))
         return float(-amplitude_db(back / self.peak_magnitude)) if np.isfinite(back) else None
 
-    @property
-    def side_lobe_db(self) -> float | None:
+    def side_lobe_db(self, scatter_db: float = 0.0) -> float | None:
         """The highest lobe outside the main one, a back lobe included."""
         level, best = self.level_db, self._strongest
         if self.half_power_deg is None:
@@ -119,6 +118,8 @@ class Cut:
         for side in sides:
             valley = np.minimum.accumulate(side)
             later_valley = np.minimum.accumulate(side[::-1])[::-1]
-            is_lobe = (np.minimum(side - valley, side - later_valley) >= LOBE_PROMINENCE_DB) & (valley < -3)
+            is_lobe = (
+                np.minimum(side - valley, side - later_valley) >= max(LOBE_PROMINENCE_DB, 6 * scatter_db)
+            ) & (valley < -3)
             lobes += side[is_lobe & ((later_valley < -3) | (not self.closed))].tolist()
         return max(lobes, default=None)

@@ -8,6 +8,7 @@ import numpy as np
 from labctl.analysis import geometry, noise
 from labctl.analysis.beam import Cut
 from labctl.analysis.gating import CannotGate, Gated, gate
+from labctl.analysis.smoothing import BeamFit, fit_beam
 from labctl.config import RangeConfig
 from labctl.data import Scan, wrapped
 from theory.basics import Array
@@ -22,8 +23,12 @@ class Cleaned:
     column: int
     setup: RangeConfig
     raw: Cut
-    ungeometric: Cut  # with the echoes removed, and nothing else
-    cut: Cut
+    raw_hpbw_deg: float | None
+    ungeometric: Cut  # with the echoes and the beam's scatter removed
+    cut: Cut  # and the geometry corrected: what the figures are read from
+    points: Cut  # the same with its scatter: what is scored and plotted
+    fit: BeamFit | None
+    highest: Cut  # with only the echoes removed: where the peak is read
     values: Array  # of `ungeometric`, in the scan's order
     echoes: Gated | None  # found whenever the data allow, whether or not they are removed
     why_no_gate: str
@@ -62,12 +67,19 @@ class Cleaned:
             return 0.0
         frequency = self.scan.frequency_hz
         near = np.flatnonzero(np.abs(frequency / frequency[self.column] - 1) < noise.RIPPLE_BAND)
-        cuts = (
-            Cut.of(self.scan.angle_deg, self.echoes.direct[:, c]) for c in near[:: max(len(near) // 24, 1)]
-        )
+        columns = (self.echoes.direct[:, column] for column in near[:: max(len(near) // 24, 1)])
+        cuts = (Cut.of(self.scan.angle_deg, self.fit.applied(each) if self.fit else each) for each in columns)
         centres = [sum(edges) / 2 for cut in cuts if (edges := cut.half_power_deg)]
         # Modulo 180°, since the stronger of a dipole's two lobes changes at random.
         return float(np.std(wrapped(2 * (np.array(centres) - self.facing_deg)) / 2)) if centres else 0.0
+
+    @property
+    def side_lobe_db(self) -> float | None:
+        return (
+            None
+            if self.hpbw_deg is None
+            else self.cut.side_lobe_db(self.fit.scatter_db if self.fit and self.fit.smooths else 0)
+        )
 
     def cut_with(self, distance_mm: float, offset_mm: float) -> Cut:
         return Cut.of(
@@ -75,19 +87,25 @@ class Cleaned:
         )
 
 
-def _noise_over_angle(cut: Cut) -> float | None:
-    if not (found := noise.roughness(cut)):
+def _noise_over_angle(cut: Cut, hpbw_deg: float | None) -> float | None:
+    if not (found := noise.roughness(cut, hpbw_deg)):
         return None
     differences, places = found
     weak = cut.magnitude[places] <= np.median(cut.magnitude)
     return float(np.median(np.abs(differences[weak])) / 0.6745 * np.sqrt(2)) if weak.any() else None
 
 
+def _smoothed(angle_deg: Array, values: Array) -> tuple[Array, BeamFit | None]:
+    fit = fit_beam(angle_deg, values)
+    return fit.applied(values) if fit else values, fit
+
+
 def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_distance: bool = True) -> Cleaned:
     """The scan itself is left as it is."""
-    column = scan.column_at(frequency_hz)
+    column, angles = scan.column_at(frequency_hz), scan.angle_deg
     values, sample_noise = scan.values[:, column], noise.noise_level(scan)
-    raw = cut = Cut.of(scan.angle_deg, values)
+    raw = Cut.of(angles, values)
+    raw_hpbw_deg = Cut.of(angles, _smoothed(angles, values)[0]).hpbw_deg
     echoes, why_no_gate = None, ""
     try:
         with one_thread():
@@ -96,32 +114,39 @@ def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_dist
         why_no_gate = str(reason)
     if echoes and setup.gate:
         values, sample_noise = echoes.values, echoes.noise
-        cut = Cut.of(scan.angle_deg, values)
+    smooth, fit = _smoothed(angles, values)
+    cut, points = Cut.of(angles, smooth), Cut.of(angles, values)
     edges = cut.half_power_deg
     facing = float(wrapped(sum(edges) / 2)) if edges else 0.0
+    sample_noise = sample_noise or _noise_over_angle(points, cut.hpbw_deg)
 
     offset, frequency = None, float(np.nan_to_num(scan.frequency_hz[column])) or frequency_hz
     if knows_distance and setup.offset_mm is not None:
         offset = geometry.Offset(setup.offset_mm, setup.offset_error_mm)
     elif knows_distance and scan.has_phase and frequency:
-        offset = geometry.offset_from_phase(scan.angle_deg, values, cut, facing, frequency, setup.distance_mm)
-    final = (
-        Cut.of(*geometry.corrected(scan.angle_deg, values, facing, setup.distance_mm, offset.mm))
-        if offset
-        else cut
-    )
+        offset = geometry.offset_from_phase(angles, values, cut, facing, frequency, setup.distance_mm)
+    final, highest = cut, points
+    if offset:
+        final, points = (
+            Cut.of(*geometry.corrected(angles, each, facing, setup.distance_mm, offset.mm))
+            for each in (smooth, values)
+        )
     return Cleaned(
         scan=scan,
         column=column,
         setup=setup,
         raw=raw,
+        raw_hpbw_deg=raw_hpbw_deg,
         ungeometric=cut,
         cut=final,
-        values=values,
+        points=points,
+        values=smooth,
+        fit=fit,
+        highest=highest,
         echoes=echoes,
         why_no_gate=why_no_gate,
         facing_deg=facing,
         knows_distance=knows_distance,
         offset=offset,
-        noise=sample_noise or _noise_over_angle(cut),
+        noise=sample_noise,
     )

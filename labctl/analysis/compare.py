@@ -68,12 +68,12 @@ class Comparison:
 
     def against(self, other: Prediction) -> "Comparison":
         return Comparison(
-            self.cleaned, other, None, overlay(self.cleaned.cut, other, self.cleaned.floor), self.budget
+            self.cleaned, other, None, overlay(self.cleaned.points, other, self.cleaned.floor), self.budget
         )
 
 
 def compare(cleaned: Cleaned, prediction: Prediction, oversize: Prediction | None = None) -> Comparison:
-    laid = overlay(cleaned.cut, prediction, cleaned.floor)
+    laid = overlay(cleaned.points, prediction, cleaned.floor)
     return Comparison(cleaned, prediction, oversize, laid, hpbw_budget(cleaned))
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from labctl.config import Config
 from theory.basics import Array, Plane, amplitude_db
-from theory.bricks import DRAFT, Kit, draft_field, with_probe
-from theory.fullwave import memo
+from theory.bricks import DRAFT, Kit, draft_field, reflection_on_mesh, with_probe
 from theory.layers import LayeredAntenna
 
 LENGTH_STEP_MM = 2.0
@@ -44,8 +43,7 @@ def probe_study(config: Config) -> ProbeStudy:
         curves = {}
         for value in (getattr(probe, key) + n * step for n in (-1, 0, 1)):
             if changed := with_probe(guide, **{key: value}):
-                band = memo.band(changed.stack, *config.s11.match_band, DRAFT)
-                curves[value] = amplitude_db(band.blend(frequency_hz) @ band.s11)
+                curves[value] = amplitude_db(reflection_on_mesh(changed, frequency_hz, DRAFT))
         return curves
 
     by_position = family("from_back_mm", POSITION_STEP_LAYERS * config.design.layer_mm)

@@ -20,6 +20,7 @@ from theory.basics import LIGHT_SPEED, MM, Array, Plane, amplitude_db, wavelengt
 from theory.horn import GuideFed
 
 STILL_DB = 1.5
+SPIKE_DB = 10.0
 SKEW_DEG = 3.0
 STRONG_ECHO_DB = -20.0
 SWING_DEG = 0.5
@@ -88,9 +89,22 @@ def _drift(cleaned: Cleaned) -> Iterator[Finding]:
         )
 
 
+def _spike(cleaned: Cleaned) -> Finding | None:
+    level, angles = cleaned.raw.level_db, cleaned.raw.angle_deg
+    top = int(np.argmax(level))
+    if len(level) < 12 or (rise := level[top] - np.delete(level, top).max()) < SPIKE_DB:
+        return None
+    return Finding(
+        "spike",
+        f"The one point at {format_number(float(wrapped(angles[top])), 1, '°')} stands {rise:.0f} dB "
+        "above all the others.",
+        "Look there for a lost minus sign or a filler value; if it is real, the beam needs finer steps.",
+    )
+
+
 def range_findings(cleaned: Cleaned) -> list[Finding]:
     """Those that need no prediction."""
-    found = [*_echo(cleaned), *_drift(cleaned)]
+    found = [*filter(None, [_spike(cleaned)]), *_echo(cleaned), *_drift(cleaned)]
     if cleaned.scan.partial:
         count = len(cleaned.scan.angle_deg)
         found.append(
@@ -220,7 +234,7 @@ def _doubts(result: Comparison, size_m: float | None) -> Iterator[Finding]:
 def pattern_findings(
     result: Comparison, plane: Plane, antenna: Antenna | None = None, rivals: tuple[Antenna, ...] = ()
 ) -> list[Finding]:
-    if cause := _has_not_turned(result) or _is_crossed(result):
+    if cause := _spike(result.cleaned) or _has_not_turned(result) or _is_crossed(result):
         return [cause]  # the other checks measure against a main beam, and there is none
     others: dict[str, Callable[[], Prediction]] = {}
     if field := result.prediction.field:

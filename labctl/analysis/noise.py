@@ -53,12 +53,12 @@ def ripple(scan: Scan, column: int) -> Array | None:
     )
 
 
-def roughness(cut: Cut) -> tuple[Array, Array] | None:
+def roughness(cut: Cut, hpbw_deg: float | None) -> tuple[Array, Array] | None:
     """High differences over angle, scaled so that white noise keeps its size, and the index each belongs to.
 
     A well-sampled pattern has almost none, so they show what changes at random from stop to stop.
     """
-    width, size = cut.hpbw_deg or 360, DIFFERENCE_ORDER + 1
+    width, size = hpbw_deg or 360, DIFFERENCE_ORDER + 1
     if len(cut.angle_deg) < 2 * size or width < SAMPLES_FOR_SMOOTHNESS * np.median(np.diff(cut.angle_deg)):
         return None
     spread = DIFFERENCE_ORDER // 2 * cut.closed

@@ -82,7 +82,7 @@ def reflection_rows(sweep: Sweep, match: BandMatch | None) -> Rows:
 
 def _peak_deg(cleaned: Cleaned) -> float:
     """On the file's own scale: 0 to 360, or ±180."""
-    peak, angles = round(cleaned.ungeometric.peak_deg, 2), cleaned.scan.angle_deg
+    peak, angles = round(cleaned.highest.peak_deg, 2), cleaned.scan.angle_deg
     return peak + 360 if peak < -1 and angles.min() >= 0 and angles.max() > 180 else peak
 
 
@@ -94,11 +94,11 @@ def pattern_keys(cleaned: Cleaned, budget: Budget | None) -> Keys:
         "n_frequencies": len(cleaned.scan.frequency_hz),
         "frequency_hz": cleaned.frequency_hz,
         "peak_angle_deg": _peak_deg(cleaned),
-        "peak_db": float(amplitude_db(cleaned.ungeometric.peak_magnitude)),
+        "peak_db": float(amplitude_db(cleaned.highest.peak_magnitude)),
         "hpbw_deg": cleaned.hpbw_deg,
         "hpbw_interval_deg": budget and budget.interval_deg,
-        "hpbw_raw_deg": cleaned.raw.hpbw_deg if has_beam else None,
-        "side_lobe_db": cleaned.cut.side_lobe_db if has_beam else None,
+        "hpbw_raw_deg": cleaned.raw_hpbw_deg if has_beam else None,
+        "side_lobe_db": cleaned.side_lobe_db,
         "front_to_back_db": None if cleaned.misses_boresight else cleaned.cut.front_to_back_db,
         "range_db": float(np.ptp(cleaned.cut.level_db)),
         "gated": cleaned.gated,
@@ -127,6 +127,15 @@ def _corrections(cleaned: Cleaned) -> Rows:
         rows.append(("Range geometry", f"corrected: {where}, source at {cleaned.setup.distance_mm:g} mm"))
     elif cleaned.knows_distance:
         rows.append(("Range geometry", "not corrected: the phase centre's offset from the axis is unknown"))
+    else:
+        rows.append(("Range geometry", "not corrected, and not in the interval: no distance was given"))
+    if cleaned.fit and cleaned.fit.smooths:
+        rows.append(
+            (
+                "Scatter",
+                f"{cleaned.fit.scatter_db:.2f} dB on the beam, so its figures are read from a fitted curve",
+            )
+        )
     return rows
 
 
@@ -134,10 +143,10 @@ def pattern_rows(cleaned: Cleaned, budget: Budget | None) -> Rows:
     cut, has_beam = cleaned.cut, cleaned.hpbw_deg is not None
     hpbw = with_interval(cleaned.hpbw_deg, budget.interval_deg if budget else None) + " (95 %)" * bool(budget)
     if has_beam and (cleaned.gated or cleaned.offset):
-        hpbw += f"; {number(cleaned.raw.hpbw_deg, 1, '°')} before correction"
+        hpbw += f"; {number(cleaned.raw_hpbw_deg, 1, '°')} before correction"
     at = f" at {format_hertz(cleaned.frequency_hz)}" if cleaned.frequency_hz else ""
     peak_db = number(
-        float(amplitude_db(cleaned.ungeometric.peak_magnitude)), 2, " dBi" if cleaned.scan.in_dbi else " dB"
+        float(amplitude_db(cleaned.highest.peak_magnitude)), 2, " dBi" if cleaned.scan.in_dbi else " dB"
     )
     rows = [
         ("Cut", f"{len(cleaned.raw.angle_deg)} angles{at}"),
@@ -149,7 +158,7 @@ def pattern_rows(cleaned: Cleaned, budget: Budget | None) -> Rows:
             ("Its standard errors", ", ".join(f"{name} {value:.2f}°" for name, value in budget.parts.items()))
         )
     if not cleaned.misses_boresight:
-        side_lobe = cut.side_lobe_db if has_beam else None
+        side_lobe = cleaned.side_lobe_db
         rows += [
             ("Highest side lobe", number(side_lobe, 1, " dB")),
             ("Front to back", number(cut.front_to_back_db, 1, " dB")),

@@ -14,6 +14,7 @@ from theory.basics import Array
 
 UNKNOWN_OFFSET_MM = 20.0  # standard error, for a mount that nobody measured
 UNKNOWN_ANGLE_ERROR_DEG = 0.1
+UNKNOWN_SCATTER_DB = 0.2  # for a beam of so few samples that none is to spare
 FLANKS_DOWN_TO = 0.18  # −15 dB
 SAMPLES_PER_FREEDOM = 3  # high differences of neighbouring samples overlap
 
@@ -27,18 +28,21 @@ class Budget:
     angle: float
     sampling: float
     geometry: float
-    angle_freedom: float  # the degrees of freedom behind `angle`
+    estimated: tuple[float, float]  # the one of them that rests on few samples, and its degrees of freedom
 
     @property
     def parts(self) -> dict[str, float]:
-        return {name: value for name, value in vars(self).items() if name != "angle_freedom"}
+        return {name: value for name, value in vars(self).items() if name != "estimated"}
 
     @property
     def interval_deg(self) -> float:
         """Half the width of the 95 % interval, by Student's t with Welch and Satterthwaite's freedom."""
-        total = float(np.linalg.norm(list(self.parts.values())))
-        freedom = self.angle_freedom * (total / self.angle) ** 4 if self.angle else np.inf
-        return float(stdtrit(min(freedom, 1e6), 0.975)) * total
+        total, (part, freedom) = float(np.linalg.norm(list(self.parts.values()))), self.estimated
+        return (
+            float(stdtrit(min(freedom * (total / max(part, 1e-9)) ** 4, 1e6), 0.975)) * total
+            if total
+            else 0.0
+        )
 
 
 def _interpolation(angle_deg: Array, known: Array, at_deg: float) -> Array:
@@ -67,6 +71,12 @@ def _sensitivities(cleaned: Cleaned, edges: tuple[float, float]) -> tuple[Array,
         at_edge = _interpolation(angles, known, edge)
         per_magnitude += (at_edge - at_peak / np.sqrt(2)) / max(fall, cut.peak_magnitude / 3600)
         per_degree += outwards * at_edge
+    if cleaned.fit and cleaned.fit.smooths:
+        magnitude = np.maximum(np.abs(np.nan_to_num(cleaned.values)), 1e-300)
+        per_magnitude = cleaned.fit.projected(per_magnitude * magnitude) / magnitude
+        per_degree = per_magnitude * np.nan_to_num(
+            cut.magnitude_at(angles - 0.5) - cut.magnitude_at(angles + 0.5)
+        )
     return per_magnitude, per_degree
 
 
@@ -74,11 +84,12 @@ def _angle_error(cleaned: Cleaned) -> tuple[float, float]:
     """Degrees, and degrees of freedom: as stated, or from how rough the flanks are over all frequencies."""
     if cleaned.setup.angle_error_deg is not None:
         return cleaned.setup.angle_error_deg, np.inf
-    scan, cut, white = cleaned.scan, cleaned.ungeometric, (cleaned.noise or 0) ** 2 / 2
-    if noise.has_sweeps(scan):
-        cut = Cut.of(scan.angle_deg, np.sqrt(np.mean(np.abs(scan.values) ** 2, axis=1)))
-        white = (noise.noise_level(scan) or 0) ** 2 / 2 / len(scan.frequency_hz)
-    if not (found := noise.roughness(cut)):
+    scan = cleaned.scan
+    if not noise.has_sweeps(scan):  # then it is part of the scatter, if that is known
+        return 0.0 if cleaned.fit else UNKNOWN_ANGLE_ERROR_DEG, np.inf
+    cut = Cut.of(scan.angle_deg, np.sqrt(np.mean(np.abs(scan.values) ** 2, axis=1)))
+    white = (noise.noise_level(scan) or 0) ** 2 / 2 / len(scan.frequency_hz)
+    if not (found := noise.roughness(cut, cleaned.ungeometric.hpbw_deg)):
         return UNKNOWN_ANGLE_ERROR_DEG, np.inf
     differences, places = found
     flank = cut.magnitude[places] > FLANKS_DOWN_TO * cut.peak_magnitude
@@ -144,15 +155,22 @@ def hpbw_budget(cleaned: Cleaned) -> Budget | None:
             gradient += 1j * per_mm * offset.gradient / np.maximum(np.abs(values), 1e-300)
     gradient *= np.exp(1j * np.angle(values))
     noise_deg = (cleaned.noise or 0) * float(np.linalg.norm(gradient)) / np.sqrt(2)
-    unresolved = np.sqrt(
-        max((2 * cleaned.swing_deg) ** 2 - noise_deg**2, 0)
-    )  # one edge moves twice as far as the centre
     angle_error_deg, freedom = _angle_error(cleaned)
+    angle_deg = angle_error_deg * float(np.linalg.norm(per_degree))
+    estimated = angle_deg, freedom
+    if not noise.has_sweeps(cleaned.scan):
+        scatter_db, freedom = (
+            (cleaned.fit.scatter_db, cleaned.fit.freedom) if cleaned.fit else (UNKNOWN_SCATTER_DB, np.inf)
+        )
+        noise_deg = scatter_db * np.log(10) / 20 * float(np.linalg.norm(gradient * values))
+        estimated = noise_deg, freedom
+    # An edge moves twice as far as the centre between the two.
+    unresolved = np.sqrt(max((2 * cleaned.swing_deg) ** 2 - noise_deg**2, 0))
     return Budget(
         noise=noise_deg,
         ripple=float(np.hypot(_ripple_deg(cleaned, gradient, per_magnitude, noise_deg), unresolved)),
-        angle_freedom=freedom,
-        angle=angle_error_deg * float(np.linalg.norm(per_degree)),
+        angle=angle_deg,
+        estimated=estimated,
         sampling=_sampling_deg(cleaned.cut),
         geometry=geometry,
     )

@@ -135,7 +135,7 @@ def analyze(request: Request) -> None:
         keys = summary.reflection_keys(data, match) | {"read_as": data.description}
         _finish(request, keys, summary.reflection_rows(data, match), [])
         return
-    stated = bool(request.config or {"distance_mm", "offset_mm"} & set(request.range_keys))
+    stated = bool(config or {"distance_mm", "offset_mm"} & set(request.range_keys))
     stated = stated and request.range_keys.get("distance_mm") != np.inf
     cleaned = clean(data, frequency_hz, _setup(request, config), knows_distance=stated)
     budget, findings = hpbw_budget(cleaned), _gate_refusal(cleaned) + range_findings(cleaned)

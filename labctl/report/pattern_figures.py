@@ -51,8 +51,11 @@ def overlay_figures(
     cleaned, laid = result.cleaned, result.overlay
     changed = cleaned.gated or cleaned.offset is not None or abs(laid.pointing_deg) > 1
     predicted = predicted_curve(result.prediction, style.PREDICTED)
+    look = style.MEASURED | (
+        {"markersize": 1.2, "linewidth": 0.5, "zorder": 2.5} if len(laid.angle_deg) > 120 else {}
+    )
     curves = [
-        measured_curve("measured, corrected" if changed else "measured", result, style.MEASURED),
+        measured_curve("measured, corrected" if changed else "measured", result, look),
         *([_raw_curve(cleaned.raw)] if changed else []),
         predicted,
         *([predicted_curve(closed_form, style.CLOSED_FORM)] if closed_form else []),

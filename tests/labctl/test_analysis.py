@@ -32,7 +32,7 @@ def test_a_narrow_beam_between_samples_and_across_the_seam(peak):
 def test_side_lobe_and_front_to_back():
     angles = np.arange(-180, 180.0)
     cut = Cut.of(angles, np.sinc(angles / 20))
-    assert cut.side_lobe_db == pytest.approx(-13.26, abs=0.05)
+    assert cut.side_lobe_db() == pytest.approx(-13.26, abs=0.05)
     assert Cut.of(angles, 1.1 + 0.9 * np.cos(np.radians(angles))).front_to_back_db == pytest.approx(20)
 
 
@@ -86,6 +86,20 @@ def test_interval_study():
     found = studies.coverage(30)
     assert found["holds the truth"] >= 0.9
     assert found["median interval"] < 1
+
+
+@pytest.mark.parametrize(("step", "scatter"), [(1, 0.3), (5, 0.5), (10, 0.2)])
+def test_scatter_neither_narrows_the_beam_nor_escapes_the_interval(step, scatter):
+    found = studies.scattered(60, step, scatter)
+    assert abs(found["median error"]) < 1.5
+    assert found["holds the truth"] >= 0.85
+
+
+def test_a_lone_spike_is_named_and_not_blamed_on_the_mount():
+    values = np.abs(HORN.far_field(6e9).cut("H", ANGLES))[:, None] / 100 + 0j
+    values[48] = 1
+    scan = Scan(angle_deg=ANGLES, frequency_hz=np.array([6e9]), values=values, has_phase=False)
+    assert compare(scan, HORN, "H", 6e9)["finding_codes"] == ["spike"]
 
 
 @pytest.mark.parametrize("flaw", studies.FLAWS)

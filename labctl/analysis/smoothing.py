@@ -1,0 +1,79 @@
+"""Scatter on the main beam. Left in, its highest spike becomes the peak and its first dips the edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from labctl.analysis.beam import Cut
+from labctl.data import wrapped
+from theory.basics import HALF_POWER_DB, Array, amplitude_db
+
+BEAM_DOWN_TO_DB = -10.0
+VALLEY_DB = 1.5
+DENSE = 8  # samples across the half-power beam; with fewer, its shape cannot be told from scatter
+NEGLIGIBLE_DB = 0.01
+HIGHEST_DEGREE = 16
+
+
+@dataclass(frozen=True)
+class BeamFit:
+    """A polynomial in dB through the main beam. `basis` is orthonormal, with a row for each of `places`."""
+
+    places: Array
+    basis: Array
+    scatter_db: float
+    freedom: int
+    smooths: bool
+
+    def projected(self, values: Array) -> Array:
+        """What smoothing does to levels in dB, and so also to a sensitivity to them."""
+        result = values.copy()
+        if self.smooths:
+            result[self.places] = self.basis @ (self.basis.T @ values[self.places])
+        return result
+
+    def applied(self, values: Array) -> Array:
+        level = amplitude_db(values)
+        return np.asarray(values * 10 ** ((self.projected(level) - level) / 20))
+
+
+def _beam_extent(cut: Cut) -> tuple[float, float, int]:
+    """Its first angle, its width, and the samples across its half-power part, from a running mean."""
+    power = cut.magnitude**2
+    reach = int(np.sum(power > power.max() / 4)) // 10
+    padded = np.pad(power, reach, "wrap" if cut.closed else "edge")
+    level = amplitude_db(np.sqrt(np.convolve(padded, np.ones(2 * reach + 1), "valid")))
+    peak, count = int(np.argmax(level)), len(level)
+    ends, dense = [], -1
+    for direction in (-1, 1):
+        places = peak + direction * np.arange(count // 2 if cut.closed else count)
+        places = places % count if cut.closed else places[(places >= 0) & (places < count)]
+        side = level[places] - level[peak]
+        lowest = np.minimum.accumulate(side)
+        over = (side < BEAM_DOWN_TO_DB) | ((side > lowest + VALLEY_DB) & (lowest < HALF_POWER_DB))
+        inside = side[: np.argmax(over)] if over.any() else side
+        ends.append(cut.angle_deg[places[np.argmin(inside) if over.any() else -1]])
+        dense += int(np.sum(inside > HALF_POWER_DB))
+    return ends[0], (ends[1] - ends[0]) % 360, dense
+
+
+def fit_beam(angle_deg: Array, values: Array) -> BeamFit | None:
+    """The degree follows Akaike's criterion, corrected for few samples."""
+    start, width, dense = _beam_extent(Cut.of(angle_deg, values))
+    along = wrapped(angle_deg - start - width / 2)
+    places = np.flatnonzero((np.abs(along) <= width / 2 + 1e-5) & np.isfinite(values))
+    count, lowest = len(places), 4 if dense >= DENSE else 2
+    highest = min(HIGHEST_DEGREE, len(np.unique(along[places])) - 4, max(count // 2, 4))
+    if highest < lowest:
+        return None
+    basis = np.linalg.qr(legvander(2 * along[places] / width, highest))[0]
+    level = amplitude_db(values[places])
+    terms = np.arange(lowest, highest + 1) + 1
+    left = np.array([np.sum((level - basis[:, :n] @ (basis[:, :n].T @ level)) ** 2) for n in terms]) + 1e-20
+    best = int(np.argmin(count * np.log(left) + 2 * terms * count / (count - terms - 1)))
+    freedom = int(count - terms[best])
+    scatter_db = float(np.sqrt(left[best] / freedom))
+    smooths = dense >= DENSE and scatter_db > NEGLIGIBLE_DB
+    # The criterion balances bias against variance, and only variance shows in the interval: so go further.
+    return BeamFit(places, basis[:, : terms[best] + 2], scatter_db, freedom, smooths)

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
-from theory.basics import ModelError
+from theory.basics import Array, ModelError
 from theory.farfield import FarField
 from theory.fullwave import memo
 from theory.layers import LayeredAntenna
@@ -17,6 +17,7 @@ from theory.worksheet import Worksheet
 
 DRAFT = 0.6  # the mesh for comparing shapes, good to about 0.3° and 2 %
 PROBE_STEP_MM = 0.5
+POSITIONS_TUNED = 5
 MAX_BRICKS = 200
 Point = TypeVar("Point")
 
@@ -127,26 +128,28 @@ def nearest_horn(
     return min(polished, key=miss)
 
 
-def worst_reflection(antenna: LayeredAntenna, band_hz: tuple[float, float]) -> float:
-    values = antenna.reflection(np.linspace(*band_hz, 69))
-    assert values is not None
-    return float(np.abs(values).max())
+def reflection_on_mesh(antenna: LayeredAntenna, frequency_hz: Array, refinement: float) -> Array:
+    band = memo.band(antenna.stack, frequency_hz[0], frequency_hz[-1], refinement)
+    return np.asarray(band.blend(frequency_hz) @ band.s11)
+
+
+def worst_reflection(antenna: LayeredAntenna, band_hz: tuple[float, float], refinement: float = 1.0) -> float:
+    return float(np.abs(reflection_on_mesh(antenna, np.linspace(*band_hz, 69), refinement)).max())
 
 
 def best_probe(antenna: LayeredAntenna, layer_mm: float, band_hz: tuple[float, float]) -> LayeredAntenna:
-    """Move the probe by layers and its tip by half millimetres while the worst S11 in the band falls."""
+    """Try every layer of the guide, tune the length at the best on the draft mesh, and polish."""
+    assert antenna.probe is not None
 
-    def neighbours(here: LayeredAntenna) -> list[LayeredAntenna]:
+    def other_lengths(here: LayeredAntenna) -> list[LayeredAntenna]:
         assert here.probe is not None
-        moves = [(0, -1), (0, 1), *product((-1, 1), (-1, 0, 1))]
-        moved = (
-            with_probe(
-                here,
-                from_back_mm=here.probe.from_back_mm + up * layer_mm,
-                length_mm=here.probe.length_mm + out * PROBE_STEP_MM,
-            )
-            for up, out in moves
-        )
-        return [each for each in moved if each]
+        turned = (with_probe(here, length_mm=here.probe.length_mm + turn * PROBE_STEP_MM) for turn in (-1, 1))
+        return [each for each in turned if each]
 
-    return _descend(antenna, neighbours, lambda each: worst_reflection(each, band_hz))
+    drafted, exact = (partial(worst_reflection, band_hz=band_hz, refinement=mesh) for mesh in (DRAFT, 1.0))
+    positions = np.arange(antenna.probe.from_back_mm % layer_mm, antenna.stack.guide_length_mm, layer_mm)
+    moved = (with_probe(antenna, from_back_mm=round(float(position), 6)) for position in positions)
+    # Only the likeliest positions earn a search for their length.
+    likely = sorted((each for each in moved if each), key=drafted)[:POSITIONS_TUNED]
+    finalists = sorted((_descend(each, other_lengths, drafted) for each in likely), key=drafted)[:2]
+    return min((_descend(each, other_lengths, exact) for each in finalists), key=exact)

@@ -79,7 +79,10 @@ def band(stack: Stack, low_hz: float, high_hz: float, refinement: float = 1.0) -
 
     def solve(frequency_hz: float) -> Solution:
         solved.append(frequency_hz)
-        _report(f"full-wave sweep of {low_hz / 1e9:g}–{high_hz / 1e9:g} GHz, solve {len(solved)} of about 12")
+        _report(
+            f"full-wave sweep of {low_hz / 1e9:g}–{high_hz / 1e9:g} GHz, solve {len(solved)} (7 to 18 "
+            "are usual)"
+        )
         return _solver(stack, high_hz, refinement)(frequency_hz)
 
     identity = stack, float(low_hz), float(high_hz), float(refinement)

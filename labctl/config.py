@@ -154,7 +154,7 @@ class RotatorConfig(Value):
 
 
 class RangeConfig(Value):
-    distance_mm: Positive = 500.0  # from the source to the rotation axis
+    distance_mm: Annotated[Number, Field(ge=50)] = 500.0  # from the source to the rotation axis
     distance_error_mm: NonNegative = 10.0
     offset_mm: Number | None = None  # of the phase centre, ahead of the axis; None estimates it
     offset_error_mm: NonNegative = 5.0  # of a stated offset

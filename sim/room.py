@@ -16,7 +16,7 @@ class Echo(Value):
 class Room(Value):
     """The defaults are a flawless range with a good analyser."""
 
-    distance_mm: Positive = 500.0
+    distance_mm: Number = Field(500.0, ge=50)
     offset_mm: Number = 0.0  # of the phase centre, ahead of the rotation axis
     pointing_deg: Number = 0.0  # the table's reading when the antenna faces the source
     polarisation_deg: Number = 0.0  # of the source, against the antenna's

@@ -1,6 +1,5 @@
 """`labctl design`: the handout's horn in bricks."""
 
-from itertools import count
 from pathlib import Path
 
 from labctl.analysis.worksheet import worksheet_rows
@@ -9,7 +8,7 @@ from labctl.cli.solving import cached_solves
 from labctl.config import load_config
 from labctl.errors import InputError
 from labctl.files.antennas import antenna_toml
-from labctl.files.text import write_whole
+from labctl.files.text import keep_aside, write_whole
 from labctl.units import format_hertz, format_number
 from theory import Antenna, FarField
 from theory.basics import amplitude_db
@@ -23,9 +22,7 @@ def save_antenna(path: Path, antenna: Antenna) -> None:
     text = antenna_toml(antenna)
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.is_file() and path.read_bytes() != text.encode():
-        kept = next(old for n in count(1) if not (old := path.with_suffix(f".old{n}.toml")).exists())
-        path.rename(kept)
-        remark(f"note: the earlier {path.name} is now {kept}")
+        remark(f"note: the earlier {path.name} is now {keep_aside(path)}")
     write_whole(path, text)
 
 

@@ -9,7 +9,7 @@ from labctl.cli.solving import cached_solves
 from labctl.data import Sweep
 from labctl.errors import InputError
 from labctl.files.antennas import load_antenna
-from labctl.files.text import write_whole
+from labctl.files.text import keep_aside, write_whole
 from labctl.files.touchstone import touchstone_text
 from labctl.units import format_hertz, format_number, parse_hertz
 from theory import Antenna, FarField
@@ -22,6 +22,16 @@ def cuts_csv(field: FarField) -> str:
     return "angle_deg,h_plane_dbi,e_plane_dbi\n" + "".join(
         f"{angle},{h:.3f},{e:.3f}\n" for angle, h, e in rows
     )
+
+
+def _save(path: Path, text: str) -> None:
+    """An earlier prediction is replaced. Any other file may be a measurement, and is kept."""
+    if path.is_file() and path.stat().st_size:
+        with path.open("rb") as file:
+            is_prediction = file.read(20) == text[:20].encode()
+        if not is_prediction:
+            remark(f"note: the earlier {path.name} is now {keep_aside(path)}")
+    write_whole(path, text)
 
 
 def _reflection(antenna: Antenna, model: str | None, sweep: tuple[str, str, int]) -> Sweep:
@@ -52,9 +62,9 @@ def predict(
     field = antenna.far_field(parse_hertz(freq), model)
     if s11:
         note = f"PREDICTED by labctl for {antenna.label}, with the probe of its file; not measured"
-        write_whole(s11, touchstone_text(_reflection(antenna, model, sweep), [note]))
+        _save(s11, touchstone_text(_reflection(antenna, model, sweep), [note]))
     if csv:
-        write_whole(csv, cuts_csv(field))
+        _save(csv, cuts_csv(field))
     if plot:
         from labctl.report.single_plots import save_prediction
 

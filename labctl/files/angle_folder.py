@@ -9,6 +9,7 @@ from labctl.data import Scan
 from labctl.errors import InputError
 from labctl.files import assemble
 from labctl.files.cells import plain
+from labctl.files.quantities import MAX_TURNS_DEG
 from labctl.files.selection import Selection
 from labctl.files.text import MAX_BYTES, decode, read_bytes
 from labctl.files.touchstone import SUFFIX, read_touchstone
@@ -47,9 +48,14 @@ def _angles_in_names(stems: list[str], selection: Selection) -> tuple[list[float
         negative = match.string[: match.start()].endswith("-") if dash_separates else bool(match[1])
         angles.append(float(re.sub("[,pP]", ".", match[2])) * (-1 if negative else 1) + 0.0)
     if selection.angle_step:
-        return [
-            (n - min(angles)) * selection.angle_step for n in angles
-        ], f"files numbered in {selection.angle_step:g}° steps"
+        # Serial numbers keep their gaps, so that a lost file shifts nothing; time stamps only give the order.
+        serial = np.median(np.diff(sorted(angles))) == 1
+        counts = np.array(angles) - min(angles) if serial else np.argsort(np.argsort(angles))
+        return (counts * selection.angle_step).tolist(), f"files numbered in {selection.angle_step:g}° steps"
+    if max(map(abs, angles)) > MAX_TURNS_DEG:
+        raise InputError(
+            f"the names run up to {max(angles):g}, which is no angle; give --angle-step in degrees"
+        )
     if not marked and min(angles) >= 0 and len(angles) < 360 and np.all(np.diff(sorted(angles)) == 1):
         raise InputError(
             "the files are numbered, which may not be their angles; give --angle-step in degrees"

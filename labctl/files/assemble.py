@@ -16,6 +16,11 @@ def complete_rows(notes: list[str], *columns: Array) -> list[Array]:
         raise InputError("no row is complete")
     if known.all():
         return list(columns)
+    if known.mean() < 0.5:
+        raise InputError(
+            f"{np.sum(~known)} of its {len(known)} rows have an empty cell; fill each column down, "
+            "also under merged cells"
+        )
     notes.append(
         f"left out {np.sum(~known)} row(s) with an empty cell, first data row {np.argmin(known) + 1}"
     )

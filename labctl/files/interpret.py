@@ -12,7 +12,7 @@ from labctl.files import assemble, names, quantities
 from labctl.files.cells import is_number, to_number
 from labctl.files.selection import Selection, listed
 from labctl.files.table import Column, Table
-from labctl.files.traces import Trace, choice_of, find_column, narrow, traces_in
+from labctl.files.traces import Trace, choice_of, column_choices, find_column, narrow, traces_in
 from theory.basics import Array, Plane, amplitude_db
 
 SAME_SHAPE_DB = 0.01
@@ -35,15 +35,16 @@ class _Reading:
 def interpret(table: Table, selection: Selection, plane: Plane | None, wants_pattern: bool) -> Sweep | Scan:
     """The result's description says how the columns were read."""
     reading = _Reading(table, _filtered(table.columns, selection), selection, plane, list(table.notes))
+    first, *others = reading.columns
+    heads = [_angle_in(column.name) for column in others]
+    if names.role_of(first.name) == "frequency" and len(others) > 2 and None not in heads:
+        return _scan_by_columns(reading, first, others, np.array(heads, float))
     angles, frequency = _axes(reading, wants_pattern)
     taken = [*angles, *reading.with_role("angle"), *reading.with_role("frequency"), frequency]
     rest = [column for column in reading.columns if column not in taken]
     if angles:
         return _scan(reading, angles, frequency, rest)
     assert frequency is not None
-    heads = [_number_in(re.sub(r"(?i)^(angle|winkel|az|theta|phi)\W*", "", column.name)) for column in rest]
-    if len(rest) > 2 and None not in heads:
-        return _scan_by_columns(reading, frequency, rest, np.array(heads, float))
     return _sweep(reading, frequency, rest)
 
 
@@ -60,6 +61,15 @@ def _is_swept(frequencies: Array) -> bool:
 def _number_in(name: str) -> float | None:
     name = re.sub(r"\s*\[.*\]$", "", name)
     return to_number(name, "," if "," in name and "." not in name else ".") if is_number(name) else None
+
+
+def _angle_in(name: str) -> float | None:
+    return _number_in(re.sub(r"(?i)^(angle|winkel|az|theta|phi)[ _=:]*|\s*[(\[]db\w?[)\]]$", "", name))
+
+
+def _is_ordered(column: Column) -> bool:
+    steps = np.diff(column.values)
+    return bool(np.all(steps > 0) or np.all(steps < 0))
 
 
 def _filtered(columns: list[Column], selection: Selection) -> list[Column]:
@@ -135,7 +145,8 @@ def _axes(reading: _Reading, wants_pattern: bool) -> tuple[list[Column], Column 
         axis = unnamed[0].numbers()
         low, high = np.nanmin(axis), np.nanmax(axis)
         like_angles = low <= 0 or (high <= 360 and high - low > 340) or wants_pattern or selection.angle_unit
-        if like_angles and high - low > 1:
+        has_rival = len(unnamed) > 2 and _is_ordered(unnamed[1])  # then the first may only count the rows
+        if like_angles and high - low > 1 and not has_rival:
             reading.notes.append(f"column {unnamed[0].label} taken as the angle")
             return [unnamed[0]], frequency
         if high < 1e-4:
@@ -215,7 +226,7 @@ def _scan(reading: _Reading, angles: list[Column], frequency: Column | None, res
                 cuts = [
                     f"--where {listed(f'{fewest.label}={value:g}' for value in pd.unique(fewest.values))}"
                 ]
-        open_choices.append(f"--angle-column {listed(column.label for column in angles)}")
+        open_choices.append(f"--angle-column {column_choices(angles)}")
     if len(traces) > 1 and not is_wide:
         open_choices.append(choice_of(traces))
     if open_choices:
@@ -252,7 +263,7 @@ def _scan_by_columns(reading: _Reading, frequency: Column, levels: list[Column],
     angle_deg = quantities.degrees(heads, levels[0].name, reading.selection, reading.notes)
     frequency_hz = _hertz(reading, frequency)
     stacked = Trace(Column(levels[0].number, "", np.concatenate([column.numbers() for column in levels])))
-    values, how = stacked.read(reading.selection, frequency.name)
+    values, how = stacked.read(reading.selection, f"{frequency.name} {levels[0].name}")
     return _gridded(
         reading,
         np.repeat(angle_deg, len(frequency_hz)),

@@ -31,13 +31,13 @@ def _quantity(name: str) -> str:
 _DECIBEL = r"db(m|i|ic|d|c|w|uv|v|10|20)?"
 _LEVEL = (
     rf"{_DECIBEL}|s\d\d|gain|gewinn|\w*pegel|niveau|level|amp|amplitude|mag|magnitude|betrag|module|power|"
-    r"\w*leistung|puissance|signal|rssi|directivity|directivite|abs|lin|linear|lineaire|v?swr|loss|\w*dampfung|"
+    r"\w*leistung|puissance|signal|rssi|directivity|directivite|abs|lin|linear|lineaire|v?swr|ros|loss|\w*dampfung|"
     r"attenuation|voltage|spannung|tension|field|feld\w*|champ|formatted data"
 )
 _ROLES: tuple[tuple[Role, str], ...] = (
     ("real", r"re|real\w*(?<!ized)(?<!ised)(?<!ise)|reel|reelle"),
     ("imaginary", r"im|imag\w*"),
-    ("phase", r"phase\w*|arg|s\d\d (deg|degrees?|ang|angle|rad|grad)|(ang|angle|deg) (\w+ )?s\d\d"),
+    ("phase", r"phase\w*|arg|argument|s\d\d (deg|degrees?|ang|angle|rad|grad)|(ang|angle|deg) (\w+ )?s\d\d"),
     ("level", rf"{_DECIBEL}"),
     ("angle", r"angles?|\w*winkel|azimuth?|az|elevation|el|theta|phi"),
     ("frequency", r"freq\w*|stimulus"),
@@ -83,7 +83,9 @@ def parameter_in(name: str) -> str:
     if match := re.search(r"(?<![a-z])s\(?(\d),?(\d)(?!\d)", name.lower()):
         return f"S{match[1]}{match[2]}"
     return (
-        "S11" if _says(name, r"return loss|rl|ruckfluss\w*|rueckfluss\w*|v?swr|reflection|reflexion") else ""
+        "S11"
+        if _says(name, r"return loss|rl|ruckfluss\w*|rueckfluss\w*|v?swr|ros|reflection|reflexion")
+        else ""
     )
 
 
@@ -94,8 +96,15 @@ def plane_in(name: str) -> Plane | None:
     return "E" if "e" in match.groups() else "H"
 
 
+def counts_otherwise(name: str) -> bool:
+    """Whether an angle's name gives a unit that is neither degrees nor radians."""
+    return _says(name, r"steps?|schritte?|pas|gon|counts?|ticks?|mrad|turns?|umdrehungen|[mc]m")
+
+
 def is_loss(name: str) -> bool:
-    return _says(name, r"loss|rl|\w*dampfung|\w*daempfung|attenuation|pertes?|affaiblissement")
+    return bool(re.search(r"(?i)[(\[]\s*-db", name)) or _says(
+        name, r"loss|rl|\w*dampfung|\w*daempfung|attenuation|pertes?|affaiblissement"
+    )
 
 
 def in_dbi(name: str) -> bool:
@@ -106,10 +115,12 @@ def level_unit(name: str) -> LevelUnit | None:
     quantity = _quantity(name)
     if _says(quantity, _DECIBEL + "|log ?mag"):
         return "db"
-    if _says(quantity, r"v?swr"):
+    if _says(quantity, r"v?swr|ros"):
         return "vswr"
     if _says(quantity, r"[munp]?w|watts?"):
         return "power"
+    if _says(quantity, r"dete[ck]t\w+|diode"):  # its voltage may follow the field or the power
+        return None
     if _says(quantity, r"[mu]?v|volts?|a m"):
         return "field"
     if _says(quantity, r"lin|linear|lineaire"):
@@ -123,7 +134,7 @@ def level_unit(name: str) -> LevelUnit | None:
 def stem(name: str) -> str:
     """What the columns of one complex trace have in common."""
     parts = (
-        rf"{_DECIBEL}|re|im|real\w*|imag\w*|reel\w*|partie|phase|arg|ang|angle|deg\w*|grad|rad|"
+        rf"{_DECIBEL}|re|im|real\w*|imag\w*|reel\w*|partie|phase|arg\w*|ang|angle|deg\w*|grad|rad|"
         r"mag\w*|abs|lin\w*"
     )
     return " ".join(

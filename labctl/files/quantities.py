@@ -10,6 +10,7 @@ from theory.basics import Array, amplitude_db
 
 EVIDENTLY_HZ = 1e8  # in any larger unit this would be over 100 GHz
 HIGHEST_HZ, LOWEST_TOP_HZ = 2e12, 1e4
+SCPI_NOT_A_NUMBER = 9e37
 MAX_DB = 1000
 MAX_TURNS_DEG = 730
 
@@ -40,6 +41,10 @@ def hertz(values: Array, stated: str | None, selection: Selection, notes: list[s
 
 def degrees(values: Array, name: str, selection: Selection, notes: list[str]) -> Array:
     radians = selection.angle_unit == "rad" if selection.angle_unit else names.in_radians(name)
+    if not selection.angle_unit and radians is None and names.counts_otherwise(name):
+        raise InputError(
+            f"column {name} is not in degrees; convert it, or give --angle-unit deg | rad if it is"
+        )
     largest = np.nanmax(np.abs(values))
     if radians is None and largest < 6.3:
         raise InputError(f"the angles reach only {largest:g} and have no unit; give --angle-unit deg | rad")
@@ -55,10 +60,17 @@ def field_ratio(values: Array, name: str, unit: LevelUnit | None) -> tuple[Array
     """The magnitudes, and the unit that they were taken to be in."""
     if np.isnan(values).all():
         raise InputError(f"column {name} is empty")
+    if (is_filler := values > SCPI_NOT_A_NUMBER).any():
+        values = np.where(is_filler, np.nan, values)
     if unit is None:
         unit = names.level_unit(name)
         if unit in ("db", None) and names.is_loss(name) and np.nanmedian(values) > 0:
             unit = "loss"
+        elif unit == "db" and names.parameter_in(name) in ("S21", "S12") and np.nanmin(values) > 0:
+            raise InputError(
+                f"column {name} is above 0 dB throughout; give --unit loss if it lacks its minus "
+                "signs, or --unit db"
+            )
     if unit is None:
         if np.nanmin(values) >= 0:
             raise InputError(

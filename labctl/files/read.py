@@ -18,6 +18,7 @@ from labctl.files.table import Table
 from labctl.files.text import decode, read_bytes
 from labctl.files.touchstone import SUFFIX, looks_like_touchstone, read_touchstone
 from labctl.files.workbook import workbook_tables
+from labctl.units import format_hertz
 from theory.basics import Plane
 
 
@@ -32,7 +33,7 @@ def read_measurement(
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if isinstance(found, Scan) and plane and found.plane not in (None, plane):
-        raise InputError(f"{path}: the chosen column is the {found.plane}-plane, not the {plane}-plane")
+        raise InputError(f"{path}: what was chosen is the {found.plane}-plane, not the {plane}-plane")
     return found
 
 
@@ -69,6 +70,16 @@ def _read(data: bytes, path: Path, selection: Selection, plane: Plane | None) ->
     makers = [recognise(table) for table in tables]
     table = _chosen(_merged(tables), selection, plane)
     found = interpret(table, selection, plane, wants_pattern=plane is not None)
+    if isinstance(found, Scan) and len(tables) > 1:
+        found = replace(found, plane=found.plane or names.plane_in(_caption(table)))
+    if (
+        isinstance(found, Scan)
+        and np.isnan(found.frequency_hz[0])
+        and (stated := names.frequency_in(" ".join(table.above)))
+    ):
+        found = replace(
+            found, description=f"{found.description}; the text above mentions {format_hertz(stated)}"
+        )
     sheet = f" (sheet {table.title})" if table.title else ""
     return replace(found, description=f"{makers[0]} {form}{sheet}, {found.description}".strip())
 
@@ -105,8 +116,12 @@ def _overlap(first: Table, second: Table) -> bool:
     return set(first.columns[0].values) == set(second.columns[0].values)
 
 
+def _caption(table: Table) -> str:
+    return table.title or " ".join(table.above[-2:])[:40]
+
+
 def _chosen(tables: list[Table], selection: Selection, plane: Plane | None) -> Table:
-    captions = [table.title or " ".join(table.above[-2:])[:40] for table in tables]
+    captions = [_caption(table) for table in tables]
     if selection.table:
         found = [t for n, t in enumerate(tables, 1) if selection.table in (str(n), t.title)]
     else:

@@ -99,6 +99,8 @@ class RunFolder:
         self.save_manifest()
         for entry in self.files_of(step):
             entry.rename(target / entry.name)
+        if (copies := self.path / "imported" / step.id).is_dir():
+            copies.rename(target / "imported")
 
     def files_of(self, step: Step) -> list[Path]:
         return [entry for entry in self.path.iterdir() if entry.name.partition(".")[0] == step.id]

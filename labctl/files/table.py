@@ -54,7 +54,7 @@ def text_of(cells: list[Cell], between: str = " ") -> str:
 
 
 def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
-    rows = [row for row in rows if row[1]]
+    rows = _upright([row for row in rows if row[1]])
     numeric = [
         [] if _is_comment(cells) else [i for i, c in enumerate(cells) if is_number(c)] for _, cells in rows
     ]
@@ -89,6 +89,18 @@ def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
     if tables and (notes := [row for row in gap if not _RULE.fullmatch(text_of(row[1]))]):
         tables[-1].notes.append(f"{len(notes)} line(s) of text below the data, from line {notes[0][0]}")
     return tables
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """Two long rows, one of angles and one of levels, are two columns lying down."""
+    if (
+        len(rows) != 2
+        or len(rows[0][1]) != len(rows[1][1])
+        or len(rows[0][1]) < 8
+        or is_number(rows[1][1][0]) != is_number(rows[0][1][0])
+    ):
+        return rows
+    return [(rows[0][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
 
 
 def _is_comment(cells: list[Cell]) -> bool:
@@ -160,8 +172,12 @@ def _table(above: list[Row], data: list[Row], between: list[Row], delimiter: str
     width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
     _refuse_broken_rows(between, key, width)
     names, titles = _header(above, width, delimiter)
+    table = Table([], titles)
     marks = proven_marks(cell for _, cells in data for cell in cells)
     for line, cells in data:
+        if cells[max(width, len(names)) :][:1] == [""]:  # past an empty column: a note in the margin
+            table.notes.append(f"passed over the cells beside line {line}")
+            continue
         splits = (
             delimiter == ","
             and len(cells) > len(names) > 0
@@ -175,7 +191,6 @@ def _table(above: list[Row], data: list[Row], between: list[Row], delimiter: str
                 f"line {line} has more numbers than the table has columns; if its decimals are commas, "
                 "save it with semicolons between the columns"
             )
-    table = Table([], titles)
     for index in range(max(width, len(names))):
         column = [(line, cells[index] if index < len(cells) else "") for line, cells in data]
         if any(cell != "" for _, cell in column):

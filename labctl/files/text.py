@@ -3,6 +3,7 @@
 import codecs
 import os
 from collections.abc import Iterable
+from itertools import count
 from pathlib import Path
 
 from labctl.errors import InputError
@@ -58,6 +59,13 @@ def _legacy(data: bytes) -> str:
         _LEGACY, key=lambda page: sum(c in _EXPECTED_IN_ZURICH for c in sample.decode(page, "replace"))
     )
     return data.decode(best, "replace")
+
+
+def keep_aside(path: Path) -> Path:
+    """Rename a file to name.old1.ext, or the next such name that is free."""
+    return path.rename(
+        next(old for n in count(1) if not (old := path.with_suffix(f".old{n}{path.suffix}")).exists())
+    )
 
 
 def write_whole(path: Path, content: str | bytes | Iterable[str], durable: bool = False) -> None:

@@ -133,9 +133,14 @@ def narrow(traces: list[Trace], selection: Selection, plane: Plane | None, is_pa
     return traces
 
 
+def column_choices(columns: list[Column]) -> str:
+    """By name, or by number where two share a name."""
+    labels = [column.label for column in columns]
+    return listed(labels if len(set(labels)) == len(labels) else [column.number for column in columns])
+
+
 def choice_of(traces: list[Trace]) -> str:
-    labels = [trace.first.label for trace in traces]
-    if len(set(labels)) < len(labels):
-        labels = [str(trace.first.number) for trace in traces]
     planes = {names.plane_in(trace.first.name) for trace in traces}
-    return ("--plane E | H, or " if planes == {"E", "H"} else "") + f"--level-column {listed(labels)}"
+    return (
+        "--plane E | H, or " if planes == {"E", "H"} else ""
+    ) + f"--level-column {column_choices([trace.first for trace in traces])}"

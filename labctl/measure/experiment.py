@@ -46,7 +46,7 @@ def measure(
     _refuse_to_overwrite(folder, resume)
     if (folder / MANIFEST).exists():
         manifest = _continued(RunFolder.open(folder).manifest, manifest)
-    files = _check_ahead(manifest)
+    files = _check_ahead(manifest, folder)
     folder.mkdir(parents=True, exist_ok=True)
     with writing(folder):
         _refuse_to_overwrite(folder, resume)  # again, now that nobody else can start
@@ -93,20 +93,20 @@ def _continued(stored: Manifest, wanted: Manifest) -> Manifest:
     return stored.model_copy(update={"config": wanted.config, **reopened})
 
 
-def _check_ahead(manifest: Manifest) -> dict[str, Sweep | Scan]:
+def _check_ahead(manifest: Manifest, folder: Path) -> dict[str, Sweep | Scan]:
     """Find what would fail later, before anything is created or moves. Returns the files that stand in."""
     config = manifest.config
     if not manifest.steps:
         raise InputError("the config lists nothing to measure; give an antenna `s11 = true`, planes or files")
     files, measured = {}, []
     for step in manifest.steps:
-        if step.state != "done":
-            if source := manifest.file_for(step):
-                from labctl.measure import imports  # the readers load pandas
+        if source := manifest.file_for(step):
+            from labctl.measure import imports  # the readers load pandas
 
+            if step.state != "done" or imports.has_changed(folder, step, source):
                 files[step.id] = imports.read_for(step, source, config.frequency)
-            else:
-                measured.append(step)
+        elif step.state != "done":
+            measured.append(step)
     scans = any(step.plane for step in measured)
     if measured and not manifest.own_simulator:
         check_addresses(config, scans)
@@ -135,6 +135,8 @@ def _run_steps(
         Station(manifest.config, operator, notify, simulation, log) as station,
     ):
         for step in manifest.steps:
+            if step.id in files and step.state == "done":
+                run.set_aside(step)
             while step.state != "done":
                 if source := manifest.file_for(step):
                     from labctl.measure import imports

@@ -28,10 +28,23 @@ def read_for(step: Step, source: DataFile, frequency_hz: float) -> Sweep | Scan:
     return sweep
 
 
+def _originals(source: DataFile) -> list[Path]:
+    path = Path(source.file)
+    return touchstone_files(path) if path.is_dir() else [path]
+
+
+def has_changed(folder: Path, step: Step, source: DataFile) -> bool:
+    """Whether a file that was imported is still there, and no longer the same."""
+    if not Path(source.file).exists():
+        return False
+    copies = {path.name: path.read_bytes() for path in (folder / "imported" / step.id).glob("*")}
+    return copies != {path.name: path.read_bytes() for path in _originals(source)}
+
+
 def store(run: RunFolder, step: Step, source: DataFile, data: Sweep | Scan) -> None:
     path, target = Path(source.file), run.path / "imported" / step.id
     target.mkdir(parents=True, exist_ok=True)
-    for original in touchstone_files(path) if path.is_dir() else [path]:
+    for original in _originals(source):
         shutil.copyfile(original, target / original.name)
     step.imported = f"{path.name}: {data.description}"
     step.parameter, step.has_phase, step.simulated = data.parameter, data.has_phase, data.simulated

@@ -74,6 +74,7 @@ def test_a_mistake_gets_one_line_and_status_2(labctl, arguments, says):
         ('frequency = "5.555 GHz"', "exactly on frequency"),
         ('[range]\ndistance_mm = "50 cm"', "range.distance_mm should be a valid number"),
         ("[range]\ndistance_mm = 0,5", "decimals take a point"),
+        ("[range]\ndistance_mm = 0.5", "range.distance_mm should be greater"),
         ("[scan]\nstep_deg = nan", "scan.step_deg"),
         ("[design]\nhpbw_h_deg = 120", "smaller than the"),
         ('[rotator]\nprofile = "gs232"', "gs232a"),
@@ -118,6 +119,13 @@ def test_every_kind_is_simulated_and_compared_with_no_special_case(labctl, name)
     assert labctl("compare", "run", "--antenna", name, "--json").json["score"] > 95
 
 
+def test_predict_replaces_a_prediction_and_keeps_anything_else(labctl):
+    Path("a.csv").write_text("angle,dB")
+    for _ in range(2):
+        assert labctl("predict", "dipole", "--freq", "6GHz", "--csv", "a.csv").status == 0
+    assert sorted(path.name for path in Path().iterdir()) == ["a.csv", "a.old1.csv"]
+
+
 def test_design_writes_the_shipped_antennas_and_keeps_an_edited_file(labctl):
     Path("design").mkdir()
     Path("design/horn.toml").write_text("# mine")
@@ -145,7 +153,7 @@ def test_the_probe_search_walks_to_the_best(monkeypatch):
     monkeypatch.setattr(
         bricks,
         "worst_reflection",
-        lambda each, _: np.hypot(each.probe.length_mm - 10.5, each.probe.from_back_mm - 19),
+        lambda each, **_: np.hypot(each.probe.length_mm - 10.5, each.probe.from_back_mm - 19),
     )
     probe = bricks.best_probe(load_antenna("waveguide"), 3, (4.3e9, 6e9)).probe
     assert (probe.length_mm, probe.from_back_mm) == (10.5, 19)

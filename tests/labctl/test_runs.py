@@ -122,6 +122,15 @@ def test_resume_from_before_the_first_file(labctl):
     assert labctl("s11", "lab.toml", "--sim", "--resume", "--json").json["folder"] == str(Path("runs/killed"))
 
 
+def test_resume_takes_in_a_corrected_file(tmp_path):
+    config = Config.model_validate({"antennas": [{"antenna": HORN, "s11_file": str(tmp_path / "a.csv")}]})
+    for level in (-5, -9, -9):
+        (tmp_path / "a.csv").write_text(f"Freq (GHz),S11 (dB)\n5,{level}\n6,-1\n")
+        run = measure(config, tmp_path / "run", resume=True)
+        assert run.sweep(run.manifest.steps[0]).level_db[0] == pytest.approx(level)
+    assert [path.name for path in tmp_path.glob("run/superseded/*/imported/*")] == ["a.csv"]
+
+
 def test_resume_refuses_other_settings(interrupted):
     for config, simulation, says in (
         (changed(CONFIG, scan={"power_dbm": -5}), Simulation(), "scan.power_dbm was 0.0 and is now -5"),

@@ -68,6 +68,9 @@ SAVED_AS = {
     "radians": "theta (rad),dB\n" + rows("{a},{l}", angles=np.radians(ANGLES)),
     "watts": "angle,Power (mW)\n" + rows(levels=10 ** (LEVELS / 10)),
     "volts": "angle,U (V)\n" + rows(levels=10 ** (LEVELS / 20)),
+    "a minus sign in the unit": "angle,S21 (-dB)\n" + rows(levels=-LEVELS),
+    "lying down": f"Winkel,{','.join(map(str, ANGLES))}\nPegel (dB),{','.join(map(str, LEVELS))}\n",
+    "a note in the margin": PLAIN.replace(f"-165,{LEVELS[2]}", f"-165,{LEVELS[2]},,Max,-31"),
     "positive loss": "Winkel,Dämpfung (dB)\n" + rows(levels=-LEVELS),
     "complex": "angle,S21_re,S21_im\n"
     + rows("{a:g},{l.real},{l.imag}", levels=10 ** (LEVELS / 20) * np.exp(1j * ANGLES)),
@@ -99,6 +102,10 @@ WITH_FREQUENCIES = {
     + rows("{a:g};5’000’000’000;-1\n{a:g};6'000'000'000;{l}"),
     "long with no header": rows("{a:g},5e9,-1\n{a:g},6e9,{l}"),
     "wide": "angle,dBi_5GHz,dBi_6GHz\n" + rows("{a:g},-1,{l}"),
+    "with a French phase": "Angle;Fréquence (GHz);Module (dB);Argument (°)\n"
+    + rows("{a:g};5;-1;{l}\n{a:g};6;{l};30"),
+    "degrees in the header": f"f (GHz);{';'.join(f'{a}°' for a in ANGLES)}\n"
+    f"5{';-1' * 48}\n6;{';'.join(map(str, LEVELS))}\n",
     "wide with units": "angle;5,5 GHz;6000 MHz\n" + rows("{a:g};-1;{l}"),
     "wide with bare hertz": "angle,5e9,6e9\n" + rows("{a:g},-1,{l}"),
     "a column per angle": f"Frequency (GHz),{','.join(map(str, ANGLES))}\n"
@@ -130,6 +137,14 @@ TWO_TABLES = "first\nangle,dB\n" + rows(levels=LEVELS[::-1]) + "\nsecond\nangle,
             {"level_column": "b dB"},
         ),
         ("angle,E,H\n" + rows("{a:g},{a:g},{l}"), "--plane E | H", {"plane": "H"}),
+        ("angle,S21 (dB)\n" + rows(levels=-LEVELS), "--unit loss", {"unit": "loss"}),
+        ("angle,Detector (mV)\n" + rows(levels=10 ** (LEVELS / 10)), "field | power", {"unit": "power"}),
+        ("Position (steps),dB\n" + rows(), "not in degrees", {"angle_unit": "deg"}),
+        (
+            "".join(f"{n},{line}\n" for n, line in enumerate(rows().split())),
+            "--angle-column",
+            {"angle_column": 2, "level_column": 3},
+        ),
         (TWO_CUTS, "--where cut=az | cut=el", {"where": ["cut=az"]}),
         (TWO_TABLES, "--table 1", {"table": "2"}),
         (

@@ -93,6 +93,7 @@ def folder_of(tmp_path, stems):
         (["horn_-10", "horn_0", "horn_7.5"], {}, [-10, 0, 7.5]),
         (["horn-0", "horn-10", "horn-20"], {}, [0, 10, 20]),
         (["run1_m10deg_6GHz", "run2_0deg_6GHz", "run3_12p5deg_6GHz"], {}, [-10, 0, 12.5]),
+        (["at_140000", "at_140020", "at_140110"], {"angle_step": 5}, [0, 5, 10]),
         (["Trace1", "Trace2", "Trace3"], {"angle_step": 5}, [0, 5, 10]),
     ],
 )
@@ -106,6 +107,7 @@ def test_a_folder_with_a_file_per_angle(tmp_path, stems, options, angles):
     ("stems", "says"),
     [
         (["t1", "t2", "t3"], "--angle-step"),
+        (["at_140000", "at_140020"], "no angle"),
         (["a1_5", "a2_15"], "--angle-column"),
         (["0", "5", "thru"], "thru"),
     ],

@@ -8,7 +8,6 @@ from typing import Any, Self
 from numpy.typing import NDArray
 
 Notify = Callable[[str], None]
-TRANSMISSIONS = ("S21", "S12")
 
 
 class InstrumentError(Exception):

@@ -122,17 +122,23 @@ class WireServer:
 
     def _pump(self) -> None:
         with self._lock:
-            channels = [*self._listeners, *self._clients]
-            for channel in select.select(channels, [], [], 0)[0] if channels else ():
-                if isinstance(channel, socket.socket) and channel in self._listeners:
-                    client, _ = channel.accept()
-                    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    client.settimeout(5)
-                    self._clients[client] = self._listeners[channel], Port(self._clock)
-                else:
-                    self._read(channel)
-            for channel, (_, port) in list(self._clients.items()):
-                self._flush(channel, port)
+            while self._take_in():  # a client that was accepted only now may already have sent a command
+                pass
+
+    def _take_in(self) -> bool:
+        """Serve what is waiting. True if a client was accepted."""
+        channels, accepted = [*self._listeners, *self._clients], False
+        for channel in select.select(channels, [], [], 0)[0] if channels else ():
+            if isinstance(channel, socket.socket) and channel in self._listeners:
+                client, _ = channel.accept()
+                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                client.settimeout(5)
+                self._clients[client], accepted = (self._listeners[channel], Port(self._clock)), True
+            else:
+                self._read(channel)
+        for channel, (_, port) in list(self._clients.items()):
+            self._flush(channel, port)
+        return accepted
 
     def _read(self, channel: socket.socket | _Pty) -> None:
         device, port = self._clients[channel]

@@ -11,6 +11,7 @@ import pandas as pd
 from labctl.files.cells import Cell, is_number, plain
 from labctl.files.table import Row, Table, find_tables
 from labctl.files.text import decode
+from theory.basics import Array
 
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
 SAMPLE_LINES = 300
@@ -67,7 +68,7 @@ def text_tables(text: str) -> tuple[list[Table], str]:
 
 
 def long_table(data: bytes, path: Path | None = None) -> tuple[list[Table], str] | None:
-    """Read the two ends with care, and let pandas read on between them. At any doubt, None."""
+    """Read the two ends with care, and let pandas read the rows. At any doubt, None."""
     if len(data) < LONG_TEXT or b"\0" in data[:END_BYTES] or b"\n" not in data[:END_BYTES]:
         return None
     head, tail = data[:END_BYTES].split(b"\n")[:-1], data[-END_BYTES:].split(b"\n")[1:]
@@ -96,18 +97,19 @@ def long_table(data: bytes, path: Path | None = None) -> tuple[list[Table], str]
         or any(c.flaw for c in tables[0].columns)
     ):
         return None
-    # pandas starts on the last known row, to prove that both readers agree. Only a path is read in parallel.
-    skipped = b"".join(line + b"\n" for line in head[: known - 1])
+    # pandas reads the known rows again, to prove that both readers agree. Only a path is read in parallel.
+    padded = b" " in head[known - 1] or not all(column.is_numeric for column in tables[0].columns)
     if path and stop == len(data) and not any(line.count(b'"') % 2 for line in head[:known]):
-        agreed = _read_on(tables[0], path.resolve(), known - 1, delimiter)
+        agreed = _read_all(tables[0], path.resolve(), start, delimiter, padded)
     else:
-        agreed = _read_on(tables[0], io.BytesIO(data[len(skipped) : stop]), 0, delimiter)
+        skipped = sum(len(line) + 1 for line in head[:start])
+        agreed = _read_all(tables[0], io.BytesIO(data[skipped:stop]), 0, delimiter, padded)
     return (tables, DELIMITERS[delimiter]) if agreed else None
 
 
-def _read_on(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str) -> bool:
+def _read_all(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str, padded: bool) -> bool:
     try:
-        rest = pd.read_csv(
+        frame = pd.read_csv(
             source,
             skiprows=skip,
             compression=None,
@@ -115,18 +117,28 @@ def _read_on(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str)
             sep=r"\s+" if delimiter == " " else delimiter,
             decimal="," if "decimal commas" in table.notes else ".",
             dtype={column.number - 1: float if column.is_numeric else "category" for column in table.columns},
-            skipinitialspace=True,
+            skipinitialspace=padded,  # a quarter slower
         )
     except ValueError:
         return False
     wanted = {column.number - 1 for column in table.columns}
-    if not wanted <= set(rest) or any(rest[index].notna().any() for index in set(rest) - wanted):
+    if not wanted <= set(frame) or any(frame[index].notna().any() for index in set(frame) - wanted):
         return False
     for column in table.columns:
-        values = rest[column.number - 1].to_numpy()
-        if column.is_numeric and (
-            np.isinf(values).any() or not np.isclose(values[0], column.values[-1], 1e-12, 0)
-        ):
-            return False
-        column.values = np.concatenate([column.values, values[1:]])
+        cells, known = frame[column.number - 1], column.values
+        if column.is_numeric:
+            values = cells.to_numpy()
+            if np.isinf(values).any() or not np.allclose(values[: len(known)], known, 1e-12, 0, True):
+                return False
+        else:
+            values = _labels(cells)
+            if not np.array_equal(values[: len(known)], known):
+                return False
+        column.values = values
     return True
+
+
+def _labels(cells: pd.Series) -> Array:
+    """Trimmed as the careful reader trims them. An empty cell has the code -1, so the last label."""
+    labels = [plain(label).strip() for label in cells.cat.categories]
+    return np.array([*labels, ""], object)[cells.cat.codes.to_numpy()]

@@ -273,3 +273,16 @@ def test_a_long_table_reads_the_same_on_the_quick_and_the_careful_path(read, end
     )
     scan = read('A "title\n\nangle;freq (Hz);dB\n' + (body + ending.format(levels[0, 0])).replace(".", ","))
     assert 20 * np.log10(abs(scan.values)) == pytest.approx(levels)
+
+
+@pytest.mark.parametrize("late_row", ["{a},{f},{l},{p}", "{a},{f},{l},{p} ", " {a}, {f}, {l}, {p}, "])
+def test_spaces_that_begin_far_down_a_long_table_lose_no_row(read, late_row):
+    levels = np.round(np.random.default_rng(0).uniform(-60, -20, (360, 51)), 3)
+    lines = [
+        ("{a},{f},{l},{p}" if a < 200 else late_row).format(p=p, a=a, f=5e9 + 2e7 * j, l=levels[a, j] - drop)
+        for a in range(360)
+        for j in range(51)
+        for p, drop in (("H", 0), ("E", 3))
+    ]
+    scan = read("angle,freq (Hz),dB,plane\n" + "\n".join(lines), plane="H")
+    assert 20 * np.log10(abs(scan.values)) == pytest.approx(levels)

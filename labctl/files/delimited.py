@@ -141,4 +141,4 @@ def _read_all(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str
 def _labels(cells: pd.Series) -> Array:
     """Trimmed as the careful reader trims them. An empty cell has the code -1, so the last label."""
     labels = [plain(label).strip() for label in cells.cat.categories]
-    return np.array([*labels, ""], object)[cells.cat.codes.to_numpy()]
+    return np.asarray(np.array([*labels, ""], object)[cells.cat.codes.to_numpy()])

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from theory.basics import Array, ModelError
+from theory.basics import ModelError
 from theory.farfield import FarField
 from theory.fullwave import memo
-from theory.layers import LayeredAntenna
+from theory.layers import LayeredAntenna, reflection_on_mesh
 from theory.stack import Layer, Probe
 from theory.worksheet import Worksheet
 
@@ -126,11 +126,6 @@ def nearest_horn(
         for shape in sorted(shapes, key=miss)[:3]
     ]
     return min(polished, key=miss)
-
-
-def reflection_on_mesh(antenna: LayeredAntenna, frequency_hz: Array, refinement: float) -> Array:
-    band = memo.band(antenna.stack, frequency_hz[0], frequency_hz[-1], refinement)
-    return np.asarray(band.blend(frequency_hz) @ band.s11)
 
 
 def worst_reflection(antenna: LayeredAntenna, band_hz: tuple[float, float], refinement: float = 1.0) -> float:

@@ -84,24 +84,18 @@ class LayeredAntenna(GuideFed):
             np.exp(-0.5j * wavenumber(frequency_hz) * self.stack.outer_mm[2] * MM * np.cos(theta))
         )
 
-    def _solutions(self, frequency_hz: Array) -> tuple[Array, Array, Array]:
+    def _solutions(self, frequency_hz: Array, refinement: float = 1.0) -> tuple[Array, Array, Array]:
         """A matrix that blends the samples into each frequency, and the samples' S11 and series."""
         low, high = float(frequency_hz.min()), float(frequency_hz.max())
         if low < LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz:
             raise ModelError(
                 f"the full-wave model starts at {LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz / 1e6:.0f} MHz here"
             )
-        found = memo.band(self.stack, min(low, high * (1 - NARROWEST_BAND)), high)
+        found = memo.band(self.stack, min(low, high * (1 - NARROWEST_BAND)), high, refinement)
         return found.blend(frequency_hz), found.s11, found.series
 
     def reflection(self, frequency_hz: Array) -> Array | None:
-        if self.probe is None:
-            return None
-        blend, s11, _ = self._solutions(np.asarray(frequency_hz, float))
-        values = blend @ s11
-        return np.asarray(
-            values / np.maximum(np.abs(values), 1)
-        )  # interpolation may overshoot total reflection
+        return None if self.probe is None else reflection_on_mesh(self, frequency_hz)
 
     def cuts(self, frequency_hz: Array, plane: Plane, angle_deg: Array) -> Array:
         rows = np.zeros((len(frequency_hz), len(angle_deg)), complex)
@@ -114,3 +108,9 @@ class LayeredAntenna(GuideFed):
                 radiated = Solution(0, 1, np.tensordot(shares, series, 1)).radiated
                 rows[row] = shares @ samples * self._to_aperture(frequency_hz[row], theta) / np.sqrt(radiated)
         return rows
+
+
+def reflection_on_mesh(antenna: LayeredAntenna, frequency_hz: Array, refinement: float = 1.0) -> Array:
+    blend, s11, _ = antenna._solutions(np.asarray(frequency_hz, float), refinement)
+    values = blend @ s11
+    return np.asarray(values / np.maximum(np.abs(values), 1))  # interpolation may overshoot total reflection

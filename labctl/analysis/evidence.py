@@ -6,8 +6,8 @@ import numpy as np
 
 from labctl.config import Config
 from theory.basics import Array, Plane, amplitude_db
-from theory.bricks import DRAFT, Kit, draft_field, reflection_on_mesh, with_probe
-from theory.layers import LayeredAntenna
+from theory.bricks import DRAFT, Kit, draft_field, with_probe
+from theory.layers import LayeredAntenna, reflection_on_mesh
 
 LENGTH_STEP_MM = 2.0
 POSITION_STEP_LAYERS = 2

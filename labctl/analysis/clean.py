@@ -23,7 +23,6 @@ class Cleaned:
     column: int
     setup: RangeConfig
     raw: Cut
-    raw_hpbw_deg: float | None
     ungeometric: Cut  # with the echoes and the beam's scatter removed
     cut: Cut  # and the geometry corrected: what the figures are read from
     points: Cut  # the same with its scatter: what is scored and plotted
@@ -59,6 +58,14 @@ class Cleaned:
         """None too where the strongest lobe so far may not be the main one, or drowns in noise."""
         drowned = (self.floor or 0) > self.cut.peak_magnitude / np.sqrt(2)
         return None if self.misses_boresight or drowned else self.cut.hpbw_deg
+
+    @cached_property
+    def raw_hpbw_deg(self) -> float | None:
+        """Read as the HPBW is, but before the gate and the geometry."""
+        if not self.gated:
+            return self.ungeometric.hpbw_deg
+        angles = self.scan.angle_deg
+        return Cut.of(angles, _smoothed(angles, self.scan.values[:, self.column])[0]).hpbw_deg
 
     @cached_property
     def swing_deg(self) -> float:
@@ -104,8 +111,7 @@ def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_dist
     """The scan itself is left as it is."""
     column, angles = scan.column_at(frequency_hz), scan.angle_deg
     values, sample_noise = scan.values[:, column], noise.noise_level(scan)
-    raw = Cut.of(angles, values)
-    raw_hpbw_deg = Cut.of(angles, _smoothed(angles, values)[0]).hpbw_deg
+    raw = highest = Cut.of(angles, values)
     echoes, why_no_gate = None, ""
     try:
         with one_thread():
@@ -114,18 +120,19 @@ def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_dist
         why_no_gate = str(reason)
     if echoes and setup.gate:
         values, sample_noise = echoes.values, echoes.noise
+        highest = Cut.of(angles, values)
     smooth, fit = _smoothed(angles, values)
-    cut, points = Cut.of(angles, smooth), Cut.of(angles, values)
+    cut = Cut.of(angles, smooth)
     edges = cut.half_power_deg
     facing = float(wrapped(sum(edges) / 2)) if edges else 0.0
-    sample_noise = sample_noise or _noise_over_angle(points, cut.hpbw_deg)
+    sample_noise = sample_noise or _noise_over_angle(highest, cut.hpbw_deg)
 
     offset, frequency = None, float(np.nan_to_num(scan.frequency_hz[column])) or frequency_hz
     if knows_distance and setup.offset_mm is not None:
         offset = geometry.Offset(setup.offset_mm, setup.offset_error_mm)
     elif knows_distance and scan.has_phase and frequency:
         offset = geometry.offset_from_phase(angles, values, cut, facing, frequency, setup.distance_mm)
-    final, highest = cut, points
+    final, points = cut, highest
     if offset:
         final, points = (
             Cut.of(*geometry.corrected(angles, each, facing, setup.distance_mm, offset.mm))
@@ -136,7 +143,6 @@ def clean(scan: Scan, frequency_hz: float | None, setup: RangeConfig, knows_dist
         column=column,
         setup=setup,
         raw=raw,
-        raw_hpbw_deg=raw_hpbw_deg,
         ungeometric=cut,
         cut=final,
         points=points,

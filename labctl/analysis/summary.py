@@ -158,9 +158,8 @@ def pattern_rows(cleaned: Cleaned, budget: Budget | None) -> Rows:
             ("Its standard errors", ", ".join(f"{name} {value:.2f}°" for name, value in budget.parts.items()))
         )
     if not cleaned.misses_boresight:
-        side_lobe = cleaned.side_lobe_db
         rows += [
-            ("Highest side lobe", number(side_lobe, 1, " dB")),
+            ("Highest side lobe", number(cleaned.side_lobe_db, 1, " dB")),
             ("Front to back", number(cut.front_to_back_db, 1, " dB")),
         ]
     return rows + _corrections(cleaned)

@@ -154,11 +154,12 @@ def hpbw_budget(cleaned: Cleaned) -> Budget | None:
         if offset and offset.gradient is not None:
             gradient += 1j * per_mm * offset.gradient / np.maximum(np.abs(values), 1e-300)
     gradient *= np.exp(1j * np.angle(values))
-    noise_deg = (cleaned.noise or 0) * float(np.linalg.norm(gradient)) / np.sqrt(2)
     angle_error_deg, freedom = _angle_error(cleaned)
     angle_deg = angle_error_deg * float(np.linalg.norm(per_degree))
-    estimated = angle_deg, freedom
-    if not noise.has_sweeps(cleaned.scan):
+    if noise.has_sweeps(cleaned.scan):
+        noise_deg = (cleaned.noise or 0) * float(np.linalg.norm(gradient)) / np.sqrt(2)
+        estimated = angle_deg, freedom
+    else:
         scatter_db, freedom = (
             (cleaned.fit.scatter_db, cleaned.fit.freedom) if cleaned.fit else (UNKNOWN_SCATTER_DB, np.inf)
         )

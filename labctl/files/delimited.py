@@ -20,6 +20,10 @@ LONG_TEXT, END_BYTES = 300_000, 50_000
 MAX_LINE = 100_000
 
 
+def _trimmed(cell: str) -> str:
+    return re.sub(r'^="(.*)"$', r"\1", cell.strip())
+
+
 def _split(line: str, delimiter: str) -> list[Cell]:
     if delimiter == " ":
         cells = line.split()
@@ -27,7 +31,7 @@ def _split(line: str, delimiter: str) -> list[Cell]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
-    trimmed: list[Cell] = [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in cells]
+    trimmed: list[Cell] = [_trimmed(cell) for cell in cells]
     while trimmed and trimmed[-1] == "":
         trimmed.pop()
     return trimmed
@@ -139,6 +143,6 @@ def _read_all(table: Table, source: Path | io.BytesIO, skip: int, delimiter: str
 
 
 def _labels(cells: pd.Series) -> Array:
-    """Trimmed as the careful reader trims them. An empty cell has the code -1, so the last label."""
-    labels = [plain(label).strip() for label in cells.cat.categories]
+    """An empty cell has the code -1, so the last label."""
+    labels = [_trimmed(plain(label)) for label in cells.cat.categories]
     return np.asarray(np.array([*labels, ""], object)[cells.cat.codes.to_numpy()])

@@ -62,6 +62,10 @@ def writing(path: Path) -> Iterator[None]:
         lock.release()
 
 
+def imported_copies(folder: Path, step: Step) -> Path:
+    return folder / "imported" / step.id
+
+
 class RunFolder:
     def __init__(self, path: Path, manifest: Manifest) -> None:
         self.path = path
@@ -99,7 +103,7 @@ class RunFolder:
         self.save_manifest()
         for entry in self.files_of(step):
             entry.rename(target / entry.name)
-        if (copies := self.path / "imported" / step.id).is_dir():
+        if (copies := imported_copies(self.path, step)).is_dir():
             copies.rename(target / "imported")
 
     def files_of(self, step: Step) -> list[Path]:

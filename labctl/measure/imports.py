@@ -10,7 +10,7 @@ from labctl.files import tidy
 from labctl.files.angle_folder import touchstone_files
 from labctl.files.manifest import Step
 from labctl.files.read import read_measurement, read_scan
-from labctl.files.run_folder import RunFolder
+from labctl.files.run_folder import RunFolder, imported_copies
 from labctl.files.text import write_whole
 
 
@@ -37,12 +37,12 @@ def has_changed(folder: Path, step: Step, source: DataFile) -> bool:
     """Whether a file that was imported is still there, and no longer the same."""
     if not Path(source.file).exists():
         return False
-    copies = {path.name: path.read_bytes() for path in (folder / "imported" / step.id).glob("*")}
+    copies = {path.name: path.read_bytes() for path in imported_copies(folder, step).glob("*")}
     return copies != {path.name: path.read_bytes() for path in _originals(source)}
 
 
 def store(run: RunFolder, step: Step, source: DataFile, data: Sweep | Scan) -> None:
-    path, target = Path(source.file), run.path / "imported" / step.id
+    path, target = Path(source.file), imported_copies(run.path, step)
     target.mkdir(parents=True, exist_ok=True)
     for original in _originals(source):
         shutil.copyfile(original, target / original.name)

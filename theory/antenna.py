@@ -7,8 +7,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from theory.basics import MM, Array, ModelError, Plane, Value, wavelength
+from theory.basics import MM, Array, ModelError, Plane, Value, wavelength, wavenumber
 from theory.farfield import FarField, FieldFunction
+from theory.near_field import as_vector
 
 # Textbook examples put the feed exactly at cut-off, with c rounded to 3e8.
 CUTOFF_SLACK = 0.999
@@ -50,9 +51,18 @@ class Antenna(Value):
         return float(np.hypot(*self.opening_mm)) * MM
 
     @property
+    def connector_mm(self) -> float | None:
+        """How far the opening lies ahead of the feed's connector, if the geometry says where that is."""
+        return None
+
+    @property
     def cutoff_hz(self) -> float:
         """The feed carries nothing below this frequency."""
         return 0.0
+
+    def same_shape(self, other: "Antenna") -> bool:
+        """Whether the two differ in nothing but their names."""
+        return self.model_dump(exclude={"name"}) == other.model_dump(exclude={"name"})
 
     def propagates(self, frequency_hz: float) -> bool:
         return frequency_hz >= self.cutoff_hz * CUTOFF_SLACK
@@ -86,6 +96,27 @@ class Antenna(Value):
         for row, frequency in zip(rows, frequency_hz, strict=True):
             if self.propagates(frequency):
                 row[:] = self.far_field(float(frequency)).cut(plane, angle_deg)
+        return rows
+
+    def field_at(self, frequency_hz: Array, plane: Plane, place_m: Array, polarisation: Array) -> Array:
+        """The field along `polarisation` at each place (columns) and frequency (rows), zero below cut-off.
+
+        Places are x, y and z from the centre of the opening. Far away, the result is the far field times
+        e^{−jkr} / r. Here it all comes from one point, the phase centre in `plane`.
+        """
+        rows = np.zeros((len(frequency_hz), len(place_m)), complex)
+        if not self.propagates(frequency_hz.max()):
+            return rows
+        centre_m = self.far_field(float(frequency_hz.max())).phase_centre_m(plane)
+        x, y, z = (place_m - [0, 0, centre_m]).T
+        distance = np.sqrt(x**2 + y**2 + z**2)
+        theta, phi = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+        for row, frequency in zip(rows, frequency_hz, strict=True):
+            if self.propagates(frequency):
+                vector = as_vector(self.far_field(float(frequency)).components, theta, phi)
+                path = distance + centre_m * np.cos(theta)
+                wave = np.exp(-1j * wavenumber(frequency) * path) / distance
+                row[:] = np.sum(vector * polarisation, axis=1) * wave
         return rows
 
 

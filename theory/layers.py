@@ -6,8 +6,9 @@ from typing import ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from theory import near_field
 from theory.antenna import Radiation, warn_if
-from theory.basics import MM, Array, ModelError, Plane, wavenumber
+from theory.basics import LIGHT_SPEED, MM, Array, ModelError, Plane, wavenumber
 from theory.farfield import AZIMUTH, cut_directions, ludwig3
 from theory.fullwave import memo
 from theory.fullwave.solution import Solution
@@ -15,6 +16,7 @@ from theory.horn import GuideFed, OpenWaveguide, PyramidalHorn
 from theory.stack import Layer, Probe, Stack
 
 NARROWEST_BAND = 1e-3
+NEAREST_SOURCE = 1.5  # times the antenna's radius; nearer, the series of spherical waves breaks down
 LOWEST_SHARE_OF_CUTOFF = 0.01  # below it the equation's two terms differ by more than doubles can hold
 
 
@@ -42,6 +44,10 @@ class LayeredAntenna(GuideFed):
     @property
     def opening_mm(self) -> tuple[float, float]:
         return self.layers[-1].inner_mm
+
+    @property
+    def connector_mm(self) -> float | None:
+        return self.stack.z_mm[-1] - self.probe.from_back_mm if self.probe else None
 
     def smooth(self) -> OpenWaveguide | PyramidalHorn:
         """The horn with the same feed, aperture and flare length, and straight thin walls."""
@@ -87,6 +93,9 @@ class LayeredAntenna(GuideFed):
     def _solutions(self, frequency_hz: Array, refinement: float = 1.0) -> tuple[Array, Array, Array]:
         """A matrix that blends the samples into each frequency, and the samples' S11 and series."""
         low, high = float(frequency_hz.min()), float(frequency_hz.max())
+        if low == high and low > self.cutoff_hz:
+            one = memo.solution(self.stack, high, refinement)
+            return np.ones((len(frequency_hz), 1)), np.array([one.s11]), one.series[None]
         if low < LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz:
             raise ModelError(
                 f"the full-wave model starts at {LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz / 1e6:.0f} MHz here"
@@ -104,10 +113,32 @@ class LayeredAntenna(GuideFed):
             blend, _, series = self._solutions(frequency_hz[guided])
             theta, phi = cut_directions(AZIMUTH[plane], angle_deg)
             samples = np.array([ludwig3(*Solution(0, 1, each).field(theta, phi), phi)[0] for each in series])
-            for row, shares in zip(guided, blend, strict=True):
-                radiated = Solution(0, 1, np.tensordot(shares, series, 1)).radiated
-                rows[row] = shares @ samples * self._to_aperture(frequency_hz[row], theta) / np.sqrt(radiated)
+            for row, shares in zip(guided, _to_directivity(blend, series), strict=True):
+                rows[row] = shares @ samples * self._to_aperture(frequency_hz[row], theta)
         return rows
+
+    def field_at(self, frequency_hz: Array, plane: Plane, place_m: Array, polarisation: Array) -> Array:
+        """From the currents on the metal, so with the near field."""
+        from_middle = place_m + np.array([0, 0, self.stack.outer_mm[2] * MM / 2])
+        distance = np.linalg.norm(from_middle, axis=1)
+        if distance.min() < NEAREST_SOURCE * np.linalg.norm(self.stack.outer_mm) * MM / 2:
+            return super().field_at(frequency_hz, plane, place_m, polarisation)
+        rows = np.zeros((len(frequency_hz), len(place_m)), complex)
+        guided = frequency_hz > self.cutoff_hz
+        if guided.any():
+            blend, _, series = self._solutions(frequency_hz[guided])
+            fields = [Solution(0, 1, each).field for each in series]
+            direction = from_middle / distance[:, None]
+            parts = near_field.split_by_degree(fields, series.shape[-1] // 2, direction, polarisation)
+            k = 2 * np.pi * frequency_hz[guided] / LIGHT_SPEED
+            rows[guided] = near_field.at_distance(_to_directivity(blend, series) @ parts, k, distance)
+        return rows
+
+
+def _to_directivity(blend: Array, series: Array) -> Array:
+    """The blend, with each row scaled so that the square of its field is the directivity."""
+    radiated = [Solution(0, 1, np.tensordot(shares, series, 1)).radiated for shares in blend]
+    return np.asarray(blend / np.sqrt(radiated)[:, None])
 
 
 def reflection_on_mesh(antenna: LayeredAntenna, frequency_hz: Array, refinement: float = 1.0) -> Array:

@@ -1,4 +1,4 @@
-"""Seeded studies of the comparison in simulated rooms: python -m benchmarks.comparison"""
+"""Seeded studies of single flaws, in the simulator's rooms: python -m benchmarks.comparison"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.rooms import antennas, echoes, good_room, scan_in
 from labctl import analyze
-from labctl.analysis.clean import clean
-from labctl.analysis.compare import Comparison, compare, predictions
-from labctl.analysis.findings import pattern_findings, reflection_findings
+from labctl.analysis.pipeline import Analysis, Expectation, analyse_pattern
+from labctl.analysis.reflection_findings import reflection_findings
+from labctl.analysis.setup import Statements
 from labctl.cli.solving import cached_solves
 from labctl.config import RangeConfig
 from labctl.data import Scan, Sweep
@@ -23,8 +23,10 @@ MID_BAND, EDGE = 5.15e9, 6e9
 Dice = np.random.Generator
 
 
-def compared(scan: Scan, antenna: Antenna, setup: RangeConfig | None = None) -> Comparison:
-    return compare(clean(scan, EDGE, setup or RangeConfig()), *predictions(antenna, "H", EDGE, 0.5))
+def compared(scan: Scan, antenna: Antenna, plane: Plane = "H") -> Analysis:
+    return analyse_pattern(
+        scan, EDGE, Statements({}, RangeConfig(), gate=True), Expectation(antenna, plane, None, antennas())
+    )
 
 
 def gating(runs: int) -> dict[str, float]:
@@ -44,28 +46,11 @@ def gating(runs: int) -> dict[str, float]:
             ("ungated", EDGE, False),
         ):
             truth = antenna.far_field(frequency).hpbw_deg("H")
-            errors[name].append(clean(echoing, frequency, RangeConfig(gate=gate)).hpbw_deg - truth)
+            errors[name].append(analyze(echoing, frequency, gate=gate, distance_mm=500)["hpbw_deg"] - truth)
         for frequency in (MID_BAND, EDGE):
-            cleaned = clean(scan_in(room, antenna, seed), frequency, RangeConfig())
-            errors["clean data moved"].append(cleaned.ungeometric.hpbw_deg - cleaned.raw_hpbw_deg)
+            found = analyze(scan_in(room, antenna, seed), frequency, gate=True)
+            errors["clean data moved"].append(found["hpbw_deg"] - found["hpbw_raw_deg"])
     return {name: float(np.abs(values).max()) for name, values in errors.items()}
-
-
-def coverage(runs: int, phase: bool = True) -> dict[str, float]:
-    """Echoes up to −12 dB, one room in five with a close one, and noise over 35 dB."""
-    hits, widths = [], []
-    for seed in range(runs):
-        dice, antenna = np.random.default_rng([2, seed]), antennas()[seed % 2]
-        paths = echoes(dice, (-30, -12)) + (echoes(dice, (-30, -18), (0.5, 3), 1) if seed % 5 == 0 else ())
-        room = good_room(
-            dice, echoes=paths, noise_dbm=dice.uniform(-95, -60), pointing_deg=dice.uniform(-8, 8)
-        )
-        # Without phase, the offset has to be measured with a ruler.
-        setup = RangeConfig() if phase else RangeConfig(offset_mm=room.offset_mm + 5 * dice.standard_normal())
-        result = compared(scan_in(room, antenna, seed, phase=phase), antenna, setup)
-        hits.append(abs(result.hpbw_deg - result.prediction.hpbw_deg) <= result.interval_deg)
-        widths.append(result.interval_deg)
-    return {"holds the truth": float(np.mean(hits)), "median interval": float(np.median(widths))}
 
 
 def scattered(runs: int, step_deg: float, scatter_db: float) -> dict[str, float]:
@@ -127,7 +112,7 @@ def finding_codes(name: str | None, seed: int) -> set[str]:
     flaw, dice = FLAWS[name] if name else Flaw(), np.random.default_rng([3, seed])
     antenna, other = antennas()[seed % 2], antennas()[1 - seed % 2]
     scan = scan_in(good_room(dice, **flaw.room(dice)), other if flaw.swapped else antenna, seed, flaw.plane)
-    return {finding.code for finding in pattern_findings(compared(scan, antenna), "H", antenna, (other,))}
+    return {finding.code for finding in compared(scan, antenna).findings}
 
 
 def names_the_width(width_mm: float, seed: int) -> bool:
@@ -156,29 +141,10 @@ def findings(runs: int) -> dict[str, float]:
     return rates
 
 
-def verdicts(runs: int) -> dict[str, float]:
-    right, wrong = [], []
-    for seed in range(runs):
-        dice, antenna, other = (
-            np.random.default_rng([5, seed]),
-            antennas()[seed % 2],
-            antennas()[1 - seed % 2],
-        )
-        scan = scan_in(
-            good_room(dice, echoes=echoes(dice, (-30, -12)), pointing_deg=dice.uniform(-8, 8)), antenna, seed
-        )
-        result = compared(scan, antenna)
-        right.append(result.verdict == "agrees")
-        wrong.append(compare(result.cleaned, *predictions(other, "H", EDGE, 0.5)).verdict != "agrees")
-    return {"right antenna agrees": float(np.mean(right)), "wrong one does not": float(np.mean(wrong))}
-
-
 if __name__ == "__main__":
     with cached_solves():
         for title, study in (
             ("gating, 100 rooms", lambda: gating(100)),
-            ("interval, 300 rooms", lambda: coverage(300)),
-            ("interval without phase, 300 rooms", lambda: coverage(300, phase=False)),
             *(
                 (
                     f"{step}° steps with {scatter} dB of scatter, 200 cuts",
@@ -188,6 +154,5 @@ if __name__ == "__main__":
                 for scatter in (0.1, 0.5)
             ),
             ("findings, 100 runs each", lambda: findings(100)),
-            ("verdicts, 200 rooms", lambda: verdicts(200)),
         ):
             print(title, {name: round(value, 3) for name, value in study().items()}, flush=True)

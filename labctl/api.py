@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from labctl.analysis import compare as comparing
 from labctl.analysis import summary
-from labctl.analysis.clean import Cleaned, clean
-from labctl.analysis.findings import pattern_findings, range_findings
 from labctl.analysis.match import band_match
-from labctl.analysis.uncertainty import hpbw_budget
-from labctl.config import Config, RangeConfig, ReflectionConfig, load_config
+from labctl.analysis.pipeline import Expectation, analyse_pattern
+from labctl.analysis.setup import Statements
+from labctl.config import Config, ReflectionConfig, lab_antennas_like, load_config
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
 from labctl.files import read
@@ -41,30 +39,21 @@ def read_measurement(path: str | Path, *, plane: Plane | None = None, **options:
     return read.read_measurement(path, validate(Selection, options, ""), plane=plane)
 
 
-def _cleaned(
-    scan: Scan, frequency_hz: float | None, gate: bool, distance_mm: float | None, offset_mm: float | None
-) -> Cleaned:
-    if offset_mm is not None and distance_mm is None:
-        raise InputError("offset_mm needs distance_mm")
-    keys = {"gate": gate, "offset_mm": offset_mm} | (
-        {} if distance_mm is None else {"distance_mm": distance_mm}
-    )
-    return clean(scan, frequency_hz, validate(RangeConfig, keys, ""), knows_distance=distance_mm is not None)
-
-
 def analyze(
     data: Sweep | Scan,
     frequency_hz: float | None = None,
     *,
-    gate: bool = False,
+    gate: bool | None = None,
     distance_mm: float | None = None,
     offset_mm: float | None = None,
+    mouth_mm: float | None = None,
+    height_mm: float | None = None,
 ) -> dict[str, Any]:
-    """The range's geometry is corrected only if `distance_mm` is given."""
+    """The range's geometry is corrected only if one of the distances is given."""
     if isinstance(data, Sweep):
         return summary.reflection_keys(data, band_match(data, ReflectionConfig().match_band))
-    cleaned = _cleaned(data, frequency_hz, gate, distance_mm, offset_mm)
-    return summary.pattern_keys(cleaned, hpbw_budget(cleaned)) | summary.finding_keys(range_findings(cleaned))
+    statements = _statements(gate, distance_mm, offset_mm, mouth_mm, height_mm)
+    return summary.analysis_keys(analyse_pattern(data, frequency_hz, statements))
 
 
 def compare(
@@ -74,20 +63,23 @@ def compare(
     frequency_hz: float,
     *,
     model: str | None = None,
-    gate: bool = False,
+    gate: bool | None = None,
     distance_mm: float | None = None,
     offset_mm: float | None = None,
+    mouth_mm: float | str | None = None,
+    height_mm: float | None = None,
 ) -> dict[str, Any]:
     if not isinstance(data, Scan) or plane not in ("E", "H"):
         raise InputError('compare takes a pattern, and the plane "E" or "H"')
-    cleaned = _cleaned(data, frequency_hz, gate, distance_mm, offset_mm)
-    tolerance_mm = cleaned.setup.build_tolerance_mm
+    statements = _statements(gate, distance_mm, offset_mm, mouth_mm, height_mm)
+    expected = Expectation(antenna, plane, model, lab_antennas_like(antenna))
     with solving(DiskCache()):
-        result = comparing.compare(
-            cleaned,
-            *comparing.predictions(antenna, plane, cleaned.frequency_hz or frequency_hz, tolerance_mm, model),
-        )
-    return summary.comparison_keys(result, pattern_findings(result, plane, antenna))
+        return summary.analysis_keys(analyse_pattern(data, frequency_hz, statements, expected))
+
+
+def _statements(*values: object) -> Statements:
+    names = ("gate", "distance_mm", "offset_mm", "mouth_mm", "height_mm")
+    return Statements(dict(zip(names, values, strict=True)))
 
 
 def run_experiment(

@@ -1,5 +1,6 @@
 """The experiment's settings. Antennas and the rotator profile are read in, so a config stands alone."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -17,13 +18,14 @@ from pydantic import (
 from drivers import SweepSettings
 from drivers.dialects import DIALECTS
 from drivers.profile import RotatorProfile
+from labctl.errors import InputError
 from labctl.files.antennas import antenna_from, load_antenna
 from labctl.files.selection import Selection
 from labctl.files.toml import SHIPPED, locate, read_toml, validate
 from labctl.units import format_hertz, parse_hertz
 from sim import Room
 from sim.analyser_models import MODELS
-from sim.room import ORDINARY_ROOM
+from sim.room import ORDINARY_HEIGHT, ORDINARY_ROOM, MouthReading
 from theory import Antenna
 from theory.basics import Array, NonNegative, Number, Plane, Positive, Value
 from theory.stack import Probe
@@ -156,9 +158,13 @@ class RotatorConfig(Value):
 class RangeConfig(Value):
     distance_mm: Annotated[Number, Field(ge=50)] = 500.0  # from the source to the rotation axis
     distance_error_mm: NonNegative = 10.0
-    offset_mm: Number | None = None  # of the phase centre, ahead of the axis; None estimates it
+    height_mm: Annotated[Number, Field(ge=10)] | None = None  # of the antennas' axis above the table
+    mouth_error_mm: NonNegative = 2.0  # of each antenna's mouth_mm
+    offset_mm: Number | None = None  # of the phase centre ahead of the axis, for antennas with no mouth_mm
     offset_error_mm: NonNegative = 5.0  # of a stated offset
     angle_error_deg: NonNegative | None = None  # None estimates it
+    angle_scale_error_percent: NonNegative = 0.0
+    backlash_deg: NonNegative = 0.0
     build_tolerance_mm: NonNegative = 0.5
     gate: StrictBool = True
 
@@ -169,12 +175,33 @@ class RangeConfig(Value):
         return self
 
 
+class Mouth(Value):
+    """How far an antenna's opening lies ahead of the rotation axis."""
+
+    mouth_mm: MouthReading = None
+
+
+def mouth_in_mm(mouth: float | str, antenna: Antenna | None, distance_mm: float) -> float:
+    """With "connector", the antenna turns about its feed."""
+    if isinstance(mouth, str):
+        if antenna is None or antenna.connector_mm is None:
+            raise InputError(
+                'mouth_mm = "connector" needs an antenna of layers with a probe, which says where the '
+                "connector is; give the distance from the rotation axis to the opening in mm"
+            )
+        mouth = antenna.connector_mm
+    if abs(mouth) > distance_mm / 2:
+        raise InputError(f"mouth_mm ({mouth:g}) must be less than half of distance_mm ({distance_mm:g})")
+    return mouth
+
+
 class GainConfig(Value):
     """`reference` has a known realised gain or, if that is left out, is the twin of the source antenna."""
 
     reference: str
     reference_gain_dbi: Number | None = None
     cable_loss_db: NonNegative | None = None
+    error_db: NonNegative = 0.25  # of whichever of the two is given
 
     @model_validator(mode="after")
     def _names_one_method(self) -> Self:
@@ -211,7 +238,7 @@ class DataFile(Selection):
         return keys
 
 
-class Subject(Value):
+class Subject(Mouth):
     """One antenna, and what to measure of it."""
 
     antenna: SerializeAsAny[Antenna]
@@ -264,10 +291,42 @@ class Config(Value):
 
     @property
     def simulated_room(self) -> Room:
-        ordinary = {"distance_mm": self.range.distance_mm}
-        if self.range.offset_mm is not None:
-            ordinary["offset_mm"] = self.range.offset_mm
-        return self.sim.room or ORDINARY_ROOM.model_copy(update=ordinary)
+        """An ordinary room is as the config describes the range."""
+        stated = self.range.model_dump(include={"distance_mm", "offset_mm", "height_mm"}, exclude_none=True)
+        stated.setdefault("height_mm", ORDINARY_HEIGHT * self.range.distance_mm)
+        return self.sim.room or ORDINARY_ROOM.model_copy(update=stated)
+
+    def readings(self, index: int) -> dict[str, float | str | None]:
+        """What the ruler reads with this antenna on the table."""
+        return {
+            "distance_mm": self.range.distance_mm,
+            "height_mm": self.range.height_mm,
+            "mouth_mm": self.antennas[index].mouth_mm,
+        }
+
+    def with_readings(self, index: int, readings: Mapping[str, object]) -> "Config":
+        of_range = dict(self.readings(index)) | dict(readings)
+        antennas: list[object] = list(self.antennas)
+        antennas[index] = dict(self.antennas[index]) | {"mouth_mm": of_range.pop("mouth_mm")}
+        return validate(Config, dict(self) | {"antennas": antennas, "range": dict(self.range) | of_range}, "")
+
+    def mouth_of(self, subject: Subject) -> float | None:
+        if subject.mouth_mm is None:
+            return None
+        return mouth_in_mm(subject.mouth_mm, subject.antenna, self.range.distance_mm)
+
+    def simulated_mouth_of(self, subject: Subject) -> float | None:
+        """A simulated room that states an offset keeps it, whatever the student believes."""
+        return None if self.sim.room and self.sim.room.offset_mm else self.mouth_of(subject)
+
+    @model_validator(mode="after")
+    def _mouths_are_possible(self) -> Self:
+        for subject in self.antennas:
+            try:
+                self.mouth_of(subject)
+            except InputError as error:
+                raise ValueError(f"{subject.antenna.label}: {error}") from None
+        return self
 
     @model_validator(mode="after")
     def _gain_reference_is_listed(self) -> Self:
@@ -293,10 +352,25 @@ class Config(Value):
         return self
 
 
+def _is_about_the_usual_simulation(keys: dict[str, Any]) -> bool:
+    """Whether a config sets up the simulator, and leaves it to say how the antennas are mounted."""
+    sim, stated = keys.get("sim"), keys.get("range")
+    states_offset = isinstance(stated, dict) and "offset_mm" in stated
+    return isinstance(sim, dict) and "room" not in sim and not states_offset
+
+
 def load_config(path: str | Path | None = None) -> Config:
     """Read a config, or the shipped ETH experiment. One that lists no antennas has the lab's own."""
     path = Path(path or DEFAULT_CONFIG)
     keys = read_toml(path)
     if "antennas" not in keys:
         keys["antennas"] = read_toml(DEFAULT_CONFIG)["antennas"]
+        if not _is_about_the_usual_simulation(keys):
+            for subject in keys["antennas"]:
+                del subject["mouth_mm"]  # nobody has looked at this bench
     return validate(Config, keys, str(path), path.resolve().parent)
+
+
+def lab_antennas_like(antenna: Antenna) -> list[Antenna]:
+    """The lab's own antennas, which an antenna of bricks is easily mixed up with."""
+    return [subject.antenna for subject in load_config().antennas] if antenna.kind == "layers" else []

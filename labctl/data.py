@@ -26,6 +26,11 @@ class Measurement:
     simulated: bool = False
     description: str = ""  # how it was read
 
+    def __post_init__(self) -> None:
+        # Programs that have no phase to give write zeros in its place.
+        if self.has_phase and not np.any((np.abs(self.values.imag) > 0) | (self.values.real < 0)):
+            object.__setattr__(self, "has_phase", False)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Measurement):

@@ -1,5 +1,7 @@
 """One simulated range: what an analyser would read with this antenna at the table's true angle."""
 
+from functools import partial
+
 import numpy as np
 
 from drivers.clock import Clock
@@ -7,7 +9,7 @@ from sim import response
 from sim.clock import InstantClock
 from sim.room import Room
 from sim.table import Table
-from theory import Antenna
+from theory import Antenna, LayeredAntenna
 from theory.basics import LIGHT_SPEED, MM, Array, Plane
 
 CABLE_VELOCITY = 0.7 * LIGHT_SPEED
@@ -16,6 +18,7 @@ TRACE_NOISE = 3e-4  # relative, at 1 kHz
 CROSS_POLAR_LOBE = 0.05
 ECHO_DEPOLARISATION = 0.2
 RETRACE_S = 0.02
+PERMITTIVITY = {"wood": 2.5 - 0.2j, "metal": -1e8j}
 
 
 def sweep_time_s(points: int, if_bandwidth_hz: float) -> float:
@@ -28,6 +31,7 @@ class Bench:
     ) -> None:
         self.antenna = antenna
         self.plane: Plane = "H"
+        self.mouth_mm: float | None = None
         self.room = room or Room()
         self.clock = clock or InstantClock()
         self.table = Table(self.clock)
@@ -35,14 +39,21 @@ class Bench:
         self._seed = seed
         self._mounted_at = self.clock.now()
 
-    def mount(self, antenna: Antenna, plane: Plane | None = "H", frequency_hz: Array | None = None) -> None:
+    def mount(
+        self,
+        antenna: Antenna,
+        plane: Plane | None = "H",
+        frequency_hz: Array | None = None,
+        mouth_mm: float | None = None,
+    ) -> None:
         """Change the antenna. Naming the frequencies solves it now, so that no sweep waits for that.
 
-        With no plane it is mounted for S11, and only that is solved.
+        With no plane it is mounted for S11, and only that is solved. Its opening goes `mouth_mm` ahead of
+        the rotation axis; without that, its phase centre goes to the room's `offset_mm`.
         """
-        self.antenna, self.plane = antenna, plane or self.plane
+        self.antenna, self.plane, self.mouth_mm = antenna, plane or self.plane, mouth_mm
         if frequency_hz is not None and plane:
-            response.realised_field(antenna, plane, frequency_hz)
+            self.transmission(0.0, frequency_hz)
         elif frequency_hz is not None:
             response.reflection(antenna, frequency_hz)
         self._mounted_at = self.clock.now()
@@ -60,11 +71,14 @@ class Bench:
 
     def transmission(self, table_deg: float, frequency_hz: Array) -> Array:
         """S21 without noise or drift."""
-        room = self.room
-        field = response.realised_field(self.antenna, self.plane, frequency_hz)
+        room, frequencies = self.room, tuple(frequency_hz)
+        field = response.realised_field(self.antenna, self.plane, frequencies)
         k = 2 * np.pi * frequency_hz / LIGHT_SPEED
         distance, offset = room.distance_mm * MM, room.offset_mm * MM
-        angle = np.radians(table_deg - room.pointing_deg)
+        if self.mouth_mm is not None:
+            offset = self.mouth_mm * MM + response.phase_centre_m(self.antenna, self.plane, max(frequencies))
+        turn_deg = table_deg - room.pointing_deg
+        angle = np.radians(turn_deg)
         aligned, crossed = (
             np.cos(np.radians(room.polarisation_deg)),
             np.sin(np.radians(room.polarisation_deg)),
@@ -73,9 +87,14 @@ class Bench:
         source = distance * np.exp(1j * angle) - offset  # as the phase centre sees it
         seen = np.angle(source)
         leak = CROSS_POLAR_LOBE * field(0.0) * np.sin(2 * seen) * np.cos(seen / 2)
-        total = (
-            (aligned * field(np.degrees(seen)) + crossed * leak) * np.exp(-1j * k * abs(source)) / abs(source)
-        )
+        wave = np.exp(-1j * k * abs(source)) / abs(source)
+        path_of = partial(response.from_source, self.antenna, self.plane, frequencies, distance, offset)
+        # Only the full-wave model has a near field to offer; the others radiate from a point.
+        is_solved = isinstance(self.antenna, LayeredAntenna)
+        direct = path_of(0.0)(turn_deg) if is_solved else field(np.degrees(seen)) * wave
+        if room.height_mm is not None:
+            direct = direct + self._off_the_table(room.height_mm) * path_of(2 * room.height_mm * MM)(turn_deg)
+        total = aligned * direct + crossed * leak * wave
         for echo in room.echoes:
             towards = angle - np.radians(echo.angle_deg)
             path = distance + LIGHT_SPEED * echo.delay_ns * 1e-9 - offset * np.cos(towards)
@@ -89,6 +108,16 @@ class Bench:
         return np.asarray(
             total / (2 * k) * 10 ** ((room.source_gain_dbi - cable_db) / 20) * np.exp(-1j * cable_phase)
         )
+
+    def _off_the_table(self, height_mm: float) -> complex:
+        """The strength of the source's mirror image below the table: its own beam, and Fresnel's laws."""
+        dip = np.arctan2(2 * height_mm, self.room.distance_mm)
+        # A beam of cos^n in power has a gain of 2(n + 1).
+        beam = np.cos(dip) ** max((10 ** (self.room.source_gain_dbi / 10) / 2 - 1) / 2, 0)
+        permittivity = PERMITTIVITY[self.room.table]
+        inside = np.sqrt(permittivity - np.cos(dip) ** 2)
+        outside = np.sin(dip) * (permittivity if self.plane == "H" else 1)  # for the H-plane, E is upright
+        return complex(beam * (outside - inside) / (outside + inside))
 
     def _antenna_angle_deg(self) -> float:
         if self.room.slipping:

@@ -1,5 +1,6 @@
 """An antenna's reflection and realised field over frequency and angle."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -30,21 +31,69 @@ def reflection(antenna: Antenna, frequency_hz: Array) -> Array:
     return np.asarray((impedance - 1) / (impedance + 1))
 
 
-def realised_field(antenna: Antenna, plane: Plane, frequency_hz: Array) -> CubicSpline:
-    """A function of angle: per frequency, the root of the realised gain, phased about the phase centre."""
-    return _realised_field(antenna, plane, tuple(frequency_hz))
+def _accepted(antenna: Antenna, frequency_hz: Array) -> Array:
+    """The root of the share of the power that the antenna takes in."""
+    return np.asarray(np.sqrt(np.maximum(1 - np.abs(reflection(antenna, frequency_hz)) ** 2, 0)))
+
+
+def _full_turn_deg(antenna: Antenna, top_hz: float) -> Array:
+    lobe_deg = np.degrees(wavelength(top_hz) / antenna.size_m)
+    return np.linspace(-180, 180, 180 * int(np.ceil(16 / lobe_deg)) + 1)
+
+
+def _over_angle(angle_deg: Array, field: Array) -> CubicSpline:
+    field[:, -1] = field[:, 0]
+    return CubicSpline(angle_deg, field.T, bc_type="periodic")
+
+
+@lru_cache(maxsize=16)
+def phase_centre_m(antenna: Antenna, plane: Plane, frequency_hz: float) -> float:
+    return antenna.far_field(frequency_hz).phase_centre_m(plane) if antenna.propagates(frequency_hz) else 0.0
 
 
 @lru_cache(maxsize=8)
-def _realised_field(antenna: Antenna, plane: Plane, frequencies: tuple[float, ...]) -> CubicSpline:
-    frequency_hz, top = np.array(frequencies), max(frequencies)
-    lobe_deg = np.degrees(wavelength(top) / antenna.size_m)
-    angle_deg = np.linspace(-180, 180, 180 * int(np.ceil(16 / lobe_deg)) + 1)
-    field = antenna.cuts(frequency_hz, plane, angle_deg)
-    if antenna.propagates(top):
-        centre_m = antenna.far_field(top).phase_centre_m(plane)
-        path_m = centre_m * np.cos(np.radians(angle_deg))
-        field = field * np.exp(-2j * np.pi * np.outer(frequency_hz, path_m) / LIGHT_SPEED)
-    field *= np.sqrt(np.maximum(1 - np.abs(reflection(antenna, frequency_hz)) ** 2, 0))[:, None]
-    field[:, -1] = field[:, 0]
-    return CubicSpline(angle_deg, field.T, bc_type="periodic")
+def realised_field(antenna: Antenna, plane: Plane, frequencies: tuple[float, ...]) -> CubicSpline:
+    """A function of angle: per frequency, the root of the realised gain, phased about the phase centre."""
+    frequency_hz, top_hz = np.array(frequencies), max(frequencies)
+    angle_deg = _full_turn_deg(antenna, top_hz)
+    path_m = phase_centre_m(antenna, plane, top_hz) * np.cos(np.radians(angle_deg))
+    field = antenna.cuts(frequency_hz, plane, angle_deg) * _accepted(antenna, frequency_hz)[:, None]
+    return _over_angle(angle_deg, field * np.exp(-2j * np.pi * np.outer(frequency_hz, path_m) / LIGHT_SPEED))
+
+
+@lru_cache(maxsize=8)
+def from_source(
+    antenna: Antenna,
+    plane: Plane,
+    frequencies: tuple[float, ...],
+    distance_m: float,
+    offset_m: float,
+    drop_m: float,
+) -> Callable[[float], Array]:
+    """A function of the table's angle: what the antenna receives from a source this far out and down.
+
+    The distance counts from the rotation axis, which the phase centre is `offset_m` ahead of.
+    """
+    frequency_hz, top_hz = np.array(frequencies), max(frequencies)
+    angle_deg = _full_turn_deg(antenna, top_hz)
+    sine, cosine = np.sin(np.radians(angle_deg)), np.cos(np.radians(angle_deg))
+    level, k = np.zeros(len(angle_deg)), 2 * np.pi * frequency_hz / LIGHT_SPEED
+    aside, down = distance_m * sine, level - drop_m
+    ahead = distance_m * cosine - offset_m + phase_centre_m(antenna, plane, top_hz)
+    if plane == "H":
+        place = np.c_[aside, down, ahead]
+        polarisation = np.c_[drop_m * sine, level + distance_m, drop_m * cosine] / np.hypot(
+            distance_m, drop_m
+        )
+    else:
+        place, polarisation = np.c_[down, aside, ahead], np.c_[level, cosine, -sine]
+
+    def wave(turn_deg: Array | float) -> Array:
+        path = np.hypot(np.abs(distance_m * np.exp(1j * np.radians(turn_deg)) - offset_m), drop_m)
+        return np.asarray(np.exp(-1j * np.multiply.outer(k, path)) / path)
+
+    field = (
+        antenna.field_at(frequency_hz, plane, place, polarisation) * _accepted(antenna, frequency_hz)[:, None]
+    )
+    envelope = _over_angle(angle_deg, field / wave(angle_deg))  # the wave itself turns too fast for a spline
+    return lambda turn_deg: np.asarray(envelope(turn_deg) * wave(turn_deg))

@@ -1,8 +1,22 @@
 """The simulated range and its flaws."""
 
-from pydantic import Field
+import math
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
 
 from theory.basics import NonNegative, Number, Positive, Value
+
+
+def _mouth(value: object) -> object:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    if not (is_number or value is None or value == "connector"):
+        raise ValueError(f'{value!r} is neither a number of mm nor "connector"')
+    return value
+
+
+# The opening's distance ahead of the rotation axis, or "connector" for an antenna that turns about its feed.
+MouthReading = Annotated[Number | Literal["connector"] | None, BeforeValidator(_mouth)]
 
 
 class Echo(Value):
@@ -17,7 +31,9 @@ class Room(Value):
     """The defaults are a flawless range with a good analyser."""
 
     distance_mm: Number = Field(500.0, ge=50)
-    offset_mm: Number = 0.0  # of the phase centre, ahead of the rotation axis
+    offset_mm: Number = 0.0  # of the phase centre ahead of the axis, for an antenna mounted with no mouth_mm
+    height_mm: Positive | None = None  # above the table; None for no table
+    table: Literal["wood", "metal"] = "wood"
     pointing_deg: Number = 0.0  # the table's reading when the antenna faces the source
     polarisation_deg: Number = 0.0  # of the source, against the antenna's
     angle_error_deg: NonNegative = 0.0  # standard deviation of each stop, unseen by the encoder
@@ -30,6 +46,7 @@ class Room(Value):
 
 
 # The default dry run: a fair day on a lab table.
+ORDINARY_HEIGHT = 0.6  # of the distance
 ORDINARY_ROOM = Room(
     offset_mm=20,
     pointing_deg=1.5,
@@ -37,7 +54,6 @@ ORDINARY_ROOM = Room(
     drift_db_per_min=0.1,
     noise_dbm=-80,
     echoes=(
-        Echo(angle_deg=0, delay_ns=1.2, level_db=-26),  # the table
         Echo(angle_deg=50, delay_ns=6.5, level_db=-22),
         Echo(angle_deg=-110, delay_ns=11, level_db=-25),
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from labctl.analysis.beam import Cut
+from labctl.analysis.cut import Cut
 from labctl.files.antennas import load_antenna
 from tests.rigs import DATA
 

@@ -1,12 +1,12 @@
-"""One cleaned cut against a prediction."""
+"""The fifth stage: a measured cut against a prediction."""
 
 from dataclasses import dataclass
 
-from labctl.analysis.clean import Cleaned
+import numpy as np
+
+from labctl.analysis.pattern import Pattern
 from labctl.analysis.score import MARGINAL, Overlay, Prediction, Verdict, overlay, score, verdict
-from labctl.analysis.uncertainty import Budget, hpbw_budget
-from theory import Antenna
-from theory.basics import Plane
+from labctl.analysis.setup import Model
 
 VAGUE_INTERVAL = 0.1  # of the predicted HPBW: a measurement this loose confirms nothing
 LARGEST_TOLERANCE = 0.05
@@ -16,37 +16,42 @@ LARGEST_TOLERANCE = 0.05
 class Comparison:
     """`oversize` is the prediction for an opening that is off by the build tolerance."""
 
-    cleaned: Cleaned
+    pattern: Pattern
     prediction: Prediction
     oversize: Prediction | None
     overlay: Overlay
-    budget: Budget | None
 
     @property
     def hpbw_deg(self) -> float | None:
-        return self.cleaned.hpbw_deg
+        return self.pattern.beam.hpbw_deg
 
     @property
     def interval_deg(self) -> float | None:
-        return self.budget.interval_deg if self.budget else None
+        return self.pattern.beam.interval_deg
+
+    @property
+    def _scored_interval_deg(self) -> float | None:
+        """A range that nobody has described is no excuse for a beam of the wrong width."""
+        budget, offset = self.pattern.beam.hpbw_budget, self.pattern.corrected.offset
+        if budget and offset and not offset.is_applied and self.pattern.setup.distance == "assumed":
+            return budget.without("offset").interval
+        return self.interval_deg
 
     @property
     def tolerance_deg(self) -> float:
-        widths = self.prediction.hpbw_deg, self.oversize.hpbw_deg if self.oversize else None
-        return abs(widths[0] - widths[1]) if widths[0] and widths[1] else 0.0
+        if self.oversize is None or not (self.prediction.hpbw_deg and self.oversize.hpbw_deg):
+            return 0.0
+        return abs(self.prediction.hpbw_deg - self.oversize.hpbw_deg)
 
     @property
     def allowance_deg(self) -> float:
-        return float(((self.interval_deg or 0) ** 2 + self.tolerance_deg**2) ** 0.5)
+        return float(np.hypot(self._scored_interval_deg or 0, self.tolerance_deg))
 
     @property
     def covers_beam(self) -> bool:
-        edges = self.prediction.cut.half_power_deg or ()
-        reached = self.cleaned.cut.magnitude_at
-        return (
-            all(reached(edge + self.overlay.pointing_deg) >= 0 for edge in edges)
-            and not self.cleaned.misses_boresight
-        )
+        edges = np.array(self.prediction.cut.half_power_deg or ())
+        measured = self.pattern.beam.curve.magnitude_at(edges + self.overlay.pointing_deg)
+        return bool(np.isfinite(measured).all()) and not self.pattern.misses_boresight
 
     @property
     def score(self) -> float | None:
@@ -59,33 +64,33 @@ class Comparison:
     def is_vague(self) -> bool:
         if not self.prediction.hpbw_deg:
             return False
-        return self.interval_deg is None or self.interval_deg > VAGUE_INTERVAL * self.prediction.hpbw_deg
+        interval_deg = self._scored_interval_deg
+        return interval_deg is None or interval_deg > VAGUE_INTERVAL * self.prediction.hpbw_deg
 
     @property
     def verdict(self) -> Verdict | None:
-        points = self.score
-        return None if points is None else verdict(min(points, MARGINAL) if self.is_vague else points)
+        if self.score is None:
+            return None
+        return verdict(min(self.score, MARGINAL) if self.is_vague else self.score)
 
-    def against(self, other: Prediction) -> "Comparison":
-        return Comparison(
-            self.cleaned, other, None, overlay(self.cleaned.points, other, self.cleaned.floor), self.budget
-        )
-
-
-def compare(cleaned: Cleaned, prediction: Prediction, oversize: Prediction | None = None) -> Comparison:
-    laid = overlay(cleaned.points, prediction, cleaned.floor)
-    return Comparison(cleaned, prediction, oversize, laid, hpbw_budget(cleaned))
+    @property
+    def is_held_back(self) -> bool:
+        """The curves fit, but the measurement is too loose for that to confirm anything."""
+        return self.score is not None and self.verdict != verdict(self.score)
 
 
-def predictions(
-    antenna: Antenna, plane: Plane, frequency_hz: float, tolerance_mm: float, model: str | None = None
-) -> tuple[Prediction, Prediction | None]:
-    """As built, and scaled until the longer side of its opening is off by the tolerance.
+def compare(pattern: Pattern, prediction: Prediction, oversize: Prediction | None = None) -> Comparison:
+    laid = overlay(pattern.beam.points, prediction, pattern.echo_free.floor)
+    return Comparison(pattern, prediction, oversize, laid)
+
+
+def oversize_prediction(model: Model, tolerance_mm: float) -> Prediction | None:
+    """For the antenna scaled until the longer side of its opening is off by the tolerance.
 
     Scaling an antenna is the same as scaling the frequency, so this works for every model.
     """
-    nominal = Prediction.of(antenna.far_field(frequency_hz, model), plane)
     if not tolerance_mm:
-        return nominal, None
-    scaled_hz = frequency_hz * (1 + min(tolerance_mm / max(antenna.opening_mm), LARGEST_TOLERANCE))
-    return nominal, Prediction.of(antenna.far_field(scaled_hz, model), plane)
+        return None
+    scale = 1 + min(tolerance_mm / max(model.antenna.opening_mm), LARGEST_TOLERANCE)
+    field = model.antenna.far_field(model.field.frequency_hz * scale, model.field.model)
+    return Prediction.of(field, model.plane)

@@ -13,6 +13,32 @@ from theory.basics import Array, amplitude_db
 MIN_ANGLES = 3
 LOBE_PROMINENCE_DB = 1.0
 MAX_SEAM_DEG = 50.0
+SAME_STOP_DEG, SAME_STOP_SHARE = 0.5, 0.2  # readings this close, and within this share of a step
+SAME_LOBE = 0.25  # in power: a lobe within 6 dB of the strongest may be the front one
+
+
+def stops_of(angle_deg: Array) -> tuple[Array, Array]:
+    """The distinct angles, rising from −180°, and the index among them of each one given.
+
+    An encoder reads a stop a little differently on the way back. A spline through both readings would
+    overshoot, so they count as one stop.
+    """
+    angles, place = np.unique(np.round(wrapped(angle_deg), 6), return_inverse=True)
+    if len(angles) < MIN_ANGLES:
+        return angles, place
+    gaps = np.diff(angles, append=angles[0] + 360)
+    tolerance = min(SAME_STOP_DEG, SAME_STOP_SHARE * float(np.quantile(gaps, 0.9, method="lower")))
+    # Start after a wide gap, so that readings on both sides of ±180° stay together.
+    first = 0 if gaps[-1] > tolerance else int(np.argmax(gaps > tolerance)) + 1
+    running = np.r_[angles[first:], angles[:first] + 360]
+    begins_stop = np.diff(running, prepend=-np.inf) > tolerance
+    starts = np.flatnonzero(begins_stop)
+    extent = np.maximum.reduceat(running, starts) - running[starts]
+    begins_stop |= (extent > tolerance)[np.cumsum(begins_stop) - 1]  # a long chain is a stretch of fine steps
+    stop = np.cumsum(begins_stop) - 1
+    means = np.bincount(stop, running) / np.bincount(stop)
+    stops, order = np.unique(np.round(wrapped(means), 6), return_inverse=True)
+    return stops, np.roll(order[stop], first)[place]
 
 
 @dataclass(frozen=True)
@@ -26,7 +52,7 @@ class Cut:
     @classmethod
     def of(cls, angle_deg: Array, values: Array) -> "Cut":
         known = np.isfinite(values)
-        angles, place = np.unique(np.round(wrapped(angle_deg[known]), 6), return_inverse=True)
+        angles, place = stops_of(angle_deg[known])
         if len(angles) < MIN_ANGLES:
             raise InputError(f"a pattern needs at least {MIN_ANGLES} angles, and this one has {len(angles)}")
         magnitude = np.bincount(place, np.abs(values[known])) / np.bincount(place)
@@ -73,6 +99,22 @@ class Cut:
     @cached_property
     def peak_magnitude(self) -> float:
         return float(np.fmax(self.magnitude_at(self.peak_deg), self.magnitude.max()))
+
+    @cached_property
+    def facing_deg(self) -> float:
+        """Where the antenna's front points: the middle of its strong lobes, on the side nearer to 0°.
+
+        The strongest lobe alone would not do, since that of a dipole may be the rear one.
+        """
+        weight = np.maximum((self.magnitude / self.magnitude.max()) ** 2 - SAME_LOBE, 0)
+        if weight.all():
+            return 0.0  # no beam
+        ahead = np.abs(wrapped(self.angle_deg)) < 90
+        front = self.angle_deg[np.argmax(weight * ahead if (weight * ahead).any() else weight)]
+        from_front = wrapped(self.angle_deg - front)
+        weight *= np.abs(from_front) <= 100
+        weight *= np.minimum(np.gradient(self.angle_deg), MAX_SEAM_DEG)  # for uneven steps
+        return float(wrapped(front + np.average(from_front, weights=weight)))
 
     @cached_property
     def half_power_deg(self) -> tuple[float, float] | None:

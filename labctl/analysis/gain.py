@@ -1,10 +1,12 @@
 """Gain from the level of a scan, and directivity from the shape of two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from labctl.analysis.compare import Comparison
+from labctl.analysis.doubts import NEPERS_PER_DB, Budget, Term
+from labctl.analysis.pattern import Pattern
 from labctl.config import GainConfig
 from labctl.data import Sweep
 from theory.basics import MM, amplitude_db, gauss_nodes, power_db, wavelength
@@ -17,30 +19,42 @@ class Gain:
     realised_dbi: float
     gain_dbi: float | None
     method: str
+    interval_db: float  # half the width of the 95 % interval
 
 
-def peak_db(result: Comparison) -> float:
-    return float(amplitude_db(result.cleaned.cut.peak_magnitude))
+def _peak_db(pattern: Pattern) -> float:
+    return float(amplitude_db(pattern.beam.curve.peak_magnitude))
+
+
+def _peak_terms(pattern: Pattern, share: float) -> list[Term]:
+    """The errors of a scan's peak level, of which this share goes into the gain."""
+    terms = [*pattern.beam.peak_budget.terms, Term("drift", abs(pattern.drift_db or 0) / np.sqrt(3))]
+    return [replace(term, error=abs(share) * term.error) for term in terms]
 
 
 def gain_of(
-    result: Comparison, reference: Comparison, setup: GainConfig, frequency_hz: float, s11: Sweep | None
+    pattern: Pattern, reference: Pattern, setup: GainConfig, frequency_hz: float, s11: Sweep | None
 ) -> Gain:
     if setup.reference_gain_dbi is not None:
-        known, method = setup.reference_gain_dbi, "substitution"
+        known, method, reference_share = setup.reference_gain_dbi, "substitution", -1.0
+        terms = [Term("reference", setup.error_db)]
     else:
-        path_db = float(
-            amplitude_db(wavelength(frequency_hz) / (4 * np.pi * reference.cleaned.setup.distance_mm * MM))
-        )
-        known, method = (
-            (peak_db(reference) + (setup.cable_loss_db or 0) - path_db) / 2,
-            "two identical antennas",
-        )
-    realised = known + peak_db(result) - peak_db(reference)
+        bench = reference.setup.range
+        path_db = float(amplitude_db(wavelength(frequency_hz) / (4 * np.pi * bench.distance_mm * MM)))
+        known = (_peak_db(reference) + (setup.cable_loss_db or 0) - path_db) / 2
+        method, reference_share = "two identical antennas", -0.5
+        distance_db = bench.distance_error_mm / bench.distance_mm / NEPERS_PER_DB
+        terms = [Term("cable loss", setup.error_db / 2), Term("distance", distance_db / 2)]
+    if pattern is reference:
+        terms += _peak_terms(pattern, 1 + reference_share)
+    else:
+        terms += _peak_terms(pattern, 1) + _peak_terms(reference, reference_share)
+    realised = known + _peak_db(pattern) - _peak_db(reference)
     accepted = 0.0
     if s11 is not None and s11.frequency_hz[0] <= frequency_hz <= s11.frequency_hz[-1]:
         accepted = 1 - float(np.interp(frequency_hz, s11.frequency_hz, np.abs(s11.values))) ** 2
-    return Gain(realised, realised - power_db(accepted) if accepted > 0 else None, method)
+    without_mismatch = realised - power_db(accepted) if accepted > 0 else None
+    return Gain(realised, without_mismatch, method, Budget(tuple(terms)).interval)
 
 
 def directivity_from_cuts(h: Comparison, e: Comparison) -> float | None:
@@ -57,14 +71,14 @@ def directivity_from_cuts(h: Comparison, e: Comparison) -> float | None:
         np.mean(
             np.nan_to_num(
                 [
-                    each.cleaned.cut.magnitude_at(each.overlay.pointing_deg + side * np.degrees(theta))
+                    each.pattern.beam.curve.magnitude_at(each.overlay.pointing_deg + side * np.degrees(theta))
                     for side in (1, -1)
                 ]
             )
             ** 2,
             axis=0,
         )
-        / each.cleaned.cut.peak_magnitude**2
+        / each.pattern.beam.curve.peak_magnitude**2
         for each in (h, e)
     )
     # A dipole's null does not reach round to its other plane, so a beam in one plane only blends in power.

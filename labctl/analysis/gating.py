@@ -1,4 +1,4 @@
-"""Separates the direct path from echoes, right up to the edge of the band.
+"""Separates the direct path from late echoes, right up to the edge of the band. It needs phase.
 
 The sweeps of all angles share one profile of power against delay. It is learnt from them by sparse
 Bayesian iteration, and the direct path is then the least-mean-square estimate of the part inside the gate.
@@ -10,13 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import toeplitz
 
-from labctl.analysis.noise import delay_power, noise_level
+from labctl.analysis.noise import KAISER_BETA, delay_power
 from labctl.data import Scan
-from labctl.units import format_hertz
-from theory.basics import Array
+from theory.basics import Array, amplitude_db
 
-MIN_BANDWIDTH_HZ = 0.5e9
-MIN_POINTS = 21
 MAX_POINTS = 300  # more are averaged in groups first
 OVERSAMPLING = 4
 ITERATIONS = 30
@@ -25,44 +22,28 @@ SHORTEST_RINGING_S = 1.2e-9
 WEAKEST_ECHO_DB = -40.0
 
 
-class CannotGate(Exception):
-    """The data do not allow it; the message says why."""
+@dataclass(frozen=True)
+class Arrival:
+    """An echo: its level against the direct path, each at its best angle, and what it gives at each angle."""
+
+    level_db: float
+    delay_s: float
+    angle_deg: float
+    unlike_direct: float  # the share of its field that does not follow the direct path's pattern
 
 
 @dataclass(frozen=True)
 class Gated:
-    """The direct path at one frequency. Delays are known only modulo the inverse of the frequency step."""
+    """Delays count from the direct path's, and are known only modulo the inverse of the frequency step."""
 
-    values: Array
+    direct: Array  # angles × frequencies
     direct_s: float
-    gate_s: tuple[float, float]  # about the direct path
-    noise: float  # rms, of what is left in `values`
-    leakage: float  # rms over the angles, of what the gate may have got wrong
-    removed: Array  # angles × frequencies
-    direct: Array  # likewise
-    echo_db: float | None  # the strongest, against the direct path, each at its best angle
-    echo_s: float
-    echo_deg: float
+    gate_s: tuple[float, float]
+    noise: float  # rms, of what is left of it at the wanted frequency
+    leakage: float  # rms over the angles, of what the gate may have got wrong there
+    arrivals: tuple[Arrival, ...]  # the strongest first
     delay_s: Array
     profile_db: Array
-
-
-def check_gateable(scan: Scan) -> None:
-    frequency = scan.frequency_hz
-    if not scan.has_phase:
-        raise CannotGate("the data have no phase")
-    if len(frequency) < MIN_POINTS:
-        raise CannotGate(f"there are {len(frequency)} frequencies, and at least {MIN_POINTS} are needed")
-    if np.ptp(frequency) < MIN_BANDWIDTH_HZ:
-        span = format_hertz(float(np.ptp(frequency)))
-        raise CannotGate(f"the bandwidth is {span}, and at least {format_hertz(MIN_BANDWIDTH_HZ)} is needed")
-    step = np.ptp(frequency) / (len(frequency) - 1)
-    if np.abs(frequency - frequency[0] - step * np.arange(len(frequency))).max() > 0.02 * step:
-        raise CannotGate("the frequencies are not evenly spaced")
-    if 1 / step < 3 * LONGEST_RINGING_S:
-        raise CannotGate(f"steps of {format_hertz(step)} are so coarse that echoes fold onto the direct path")
-    if not np.isfinite(scan.values).all():
-        raise CannotGate("some angles lack some frequencies")
 
 
 def _peaks(power: Array, rise_db: float, reach: int) -> Array:
@@ -81,8 +62,11 @@ def _direct_index(power: Array) -> int:
     return int(turning[np.argmax(best[turning])]) if len(turning) else int(np.argmax(best))
 
 
-def _learn_profile(values: Array, floor: float) -> tuple[Array, Array]:
-    """The power at each delay, and the inverse of the covariance that it gives across frequency."""
+def _learn_profile(values: Array, floor: Array) -> tuple[Array, Array]:
+    """The power at each delay, and the inverse of the covariance that it gives across frequency.
+
+    `floor` is the least noise power at each frequency.
+    """
     points = values.shape[1]
     taps = OVERSAMPLING * points
     if len(values) > points:  # only the sweeps' Gram matrix matters
@@ -90,7 +74,7 @@ def _learn_profile(values: Array, floor: float) -> tuple[Array, Array]:
     power = np.mean(np.abs(np.fft.ifft(values, taps)) ** 2, axis=0) * OVERSAMPLING
     lag = np.subtract.outer(np.arange(points), np.arange(points)).ravel() % taps
     for iteration in range(ITERATIONS + 1):
-        inverse = np.linalg.inv(toeplitz(np.fft.fft(power)[:points]) + floor * np.eye(points))
+        inverse = np.linalg.inv(toeplitz(np.fft.fft(power)[:points]) + np.diag(floor))
         if iteration == ITERATIONS:
             break
         seen = np.mean(np.abs(np.fft.ifft(values @ inverse.T, taps, norm="forward")) ** 2, axis=0)
@@ -101,17 +85,31 @@ def _learn_profile(values: Array, floor: float) -> tuple[Array, Array]:
     return power, inverse
 
 
-def gate(scan: Scan, column: int) -> Gated:
-    check_gateable(scan)
+def _arrival(values: Array, angle_deg: Array, tap: int, delay_s: float) -> Arrival:
+    """`values` have the direct path at zero delay."""
+    count = values.shape[1]
+    window = np.kaiser(count, KAISER_BETA)
+    direct = values @ window
+    echo = values @ (window * np.exp(2j * np.pi * np.arange(count) * tap / (OVERSAMPLING * count)))
+    unlike = echo - direct * np.vdot(direct, echo) / np.vdot(direct, direct)
+    return Arrival(
+        level_db=float(amplitude_db(np.abs(echo).max() / np.abs(direct).max())),
+        delay_s=delay_s,
+        angle_deg=float(angle_deg[np.argmax(np.abs(echo))]),
+        unlike_direct=float(np.linalg.norm(unlike) / np.linalg.norm(echo)),
+    )
+
+
+def gate(scan: Scan, column: int, noise: float, ringing: Array) -> Gated:
+    """The sweeps must be evenly spaced. `ringing` is divided out of them first, and put back at the end."""
     count = len(scan.frequency_hz)
     step = float(np.ptp(scan.frequency_hz)) / (count - 1)
-    power = delay_power(scan.values, OVERSAMPLING)
+    power = delay_power(scan.values / ringing, OVERSAMPLING)
     taps, direct = power.shape[1], _direct_index(power)
-    power = np.roll(power, -direct, axis=1)
-    best, delay = power.max(axis=0), np.fft.fftfreq(taps, step)
+    best, delay = np.roll(power.max(axis=0), -direct), np.fft.fftfreq(taps, step)
     # Turning the direct path to zero delay also takes care of a cable whose delay has wrapped.
-    turn = np.exp(2j * np.pi * np.arange(count) * direct / taps)
-    values, noise = scan.values * turn, noise_level(scan) or 0.0
+    turn = np.exp(2j * np.pi * np.arange(count) * direct / taps) / ringing
+    values = scan.values * turn
 
     cell = 1 / (step * count)
     peaks = _peaks(best, 3, 3 * OVERSAMPLING)
@@ -123,9 +121,16 @@ def gate(scan: Scan, column: int) -> Gated:
     group = -(-count // MAX_POINTS)
     spare = count % group
     first = spare if column > count // 2 else 0
-    grouped = values[:, first : first + count - spare].reshape(len(values), -1, group).mean(axis=2)
+
+    def in_groups(sweeps: Array) -> Array:
+        used = sweeps[..., first : first + count - spare]
+        return np.asarray(used.reshape(*used.shape[:-1], -1, group).mean(axis=-1))
+
+    grouped, noise_power = in_groups(values), in_groups(np.abs(noise * turn) ** 2) / group
     points = grouped.shape[1]
-    tap_power, inverse = _learn_profile(grouped, floor=0.1 * noise**2 / group + 1e-10 * float(best[0]))
+    # The profile learns white noise by itself, but not the excess far from a resonance.
+    floor = noise_power - 0.9 * noise_power.min() + 1e-10 * float(best[0])
+    tap_power, inverse = _learn_profile(grouped, floor)
     tap_delay = np.fft.fftfreq(len(tap_power), step * group)
     inside = (tap_delay >= early) & (tap_delay <= late)
     kept, kept_delay = tap_power[inside], tap_delay[inside]
@@ -136,23 +141,18 @@ def gate(scan: Scan, column: int) -> Gated:
     output = np.exp(-2j * np.pi * step * np.outer(np.arange(count), kept_delay)) / averaging
     cross = (output * kept) @ steering.conj().T
     filters = cross @ inverse
-    estimate = grouped @ filters.T
 
-    passed_noise = noise * float(np.linalg.norm(filters[column])) / np.sqrt(group)
+    passed_noise = float(np.linalg.norm(filters[column] * np.sqrt(noise_power)))
     variance = float(np.sum(kept / averaging**2) - np.vdot(cross[column], filters[column]).real)
-    loudest = int(echoes[np.argmax(best[echoes])]) if len(echoes) else 0
+    loudest_first = echoes[np.argsort(-best[echoes])]
     order = np.argsort(delay)
     return Gated(
-        values=estimate[:, column] / turn[column],
+        direct=grouped @ filters.T / turn,
         direct_s=direct / taps / step,
         gate_s=(float(early), float(late)),
-        noise=passed_noise,
-        leakage=float(np.sqrt(max(variance - passed_noise**2, 0))),
-        removed=(values - estimate) / turn,
-        direct=estimate / turn,
-        echo_db=float(10 * np.log10(best[loudest] / best[0])) if loudest else None,
-        echo_s=float(delay[loudest]),
-        echo_deg=float(scan.angle_deg[np.argmax(power[:, loudest])]),
+        noise=passed_noise * float(abs(ringing[column])),
+        leakage=float(np.sqrt(max(variance - passed_noise**2, 0)) * abs(ringing[column])),
+        arrivals=tuple(_arrival(values, scan.angle_deg, tap, float(delay[tap])) for tap in loudest_first),
         delay_s=delay[order],
         profile_db=10 * np.log10(np.maximum(best[order] / best[0], 1e-15)),
     )

@@ -1,71 +1,96 @@
-"""An antenna whose phase centre is off the rotation axis sees the source from another angle and distance."""
+"""The third stage: from what a nearby source saw to what a distant one would have seen.
 
-from dataclasses import dataclass
+An antenna whose phase centre is off the rotation axis sees the source from another angle and distance than
+the table says (parallax). And a source half a metre away is not quite in its far field.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labctl.analysis.beam import Cut
+from labctl.analysis.doubts import Doubt
+from labctl.analysis.echoes import EchoFree
+from labctl.analysis.offset import Offset, find_offset, source_seen
+from labctl.analysis.setup import Model, Setup
+from labctl.analysis.smoothing import smoothed_cut
 from labctl.data import wrapped
-from theory.basics import MM, Array, wavenumber
+from theory.basics import MM, Array, wavelength
 
-MIN_FITTED = 5
+MODEL_NULL = 0.1  # of its peak: below, the model says little about where the measured nulls lie
+# Without a model: the share of the HPBW, times distance over wavelength, by which the near field changes it.
+# This is the rms over the full-wave model's reference antennas that have no flange or ground plate.
+UNKNOWN_NEAR_FIELD = 0.09
+NEAR_FIELD_ERROR = 0.2  # the share of that correction by which a built antenna may differ from its model
 
 
 @dataclass(frozen=True)
-class Offset:
-    """`gradient` is the change of `mm` per radian of phase at each angle, if it came from the phase."""
+class Corrected:
+    """The samples, in the scan's order, at the angles and levels that a distant source would have given."""
 
-    mm: float
-    error_mm: float
-    gradient: Array | None = None
-
-
-def _source(angle_deg: Array, distance_mm: float, offset_mm: float) -> Array:
-    """Where the phase centre sees the source, as a complex number: ahead is real."""
-    return np.asarray(distance_mm * np.exp(1j * np.radians(angle_deg)) - offset_mm)
+    angle_deg: Array
+    values: Array
+    doubts: tuple[Doubt, ...]
+    offset: Offset | None = None  # None if the distance is unknown
+    near_field: bool = False
 
 
-def corrected(
-    angle_deg: Array, values: Array, facing_deg: float, distance_mm: float, offset_mm: float
-) -> tuple[Array, Array]:
-    """The angles and values that a phase centre on the axis would have given."""
-    source = _source(angle_deg - facing_deg, distance_mm, offset_mm)
-    return wrapped(facing_deg + np.angle(source, deg=True)), values * np.abs(source) / distance_mm
+def _near_field_ratio(model: Model, source_mm: Array, turn_deg: Array) -> Array:
+    """The far field over the field at the source, which is given as the phase centre sees it."""
+    frequency_hz = np.array([model.field.frequency_hz])
+    near = np.abs(model.received(frequency_hz, source_mm + model.centre_mm, turn_deg)[:, 0] * source_mm * MM)
+    far = np.abs(model.field.cut(model.plane, np.angle(source_mm, deg=True)))
+    return np.asarray(np.hypot(far, MODEL_NULL * far.max()) / np.hypot(near, MODEL_NULL * far.max()))
 
 
-def _fit(
-    angle_deg: Array, values: Array, half_width_deg: float, k: float, distance_mm: float
-) -> tuple[float, Array] | None:
-    chosen = np.flatnonzero((np.abs(angle_deg) <= half_width_deg) & np.isfinite(values))
-    if len(chosen) < MIN_FITTED:
-        return None
-    chosen = chosen[np.argsort(angle_deg[chosen])]
-    angles, path, offset = angle_deg[chosen], -np.unwrap(np.angle(values[chosen])) / k, 0.0
-    for _ in range(4):
-        source = _source(angles, distance_mm, offset)
-        # The sine takes up a sideways offset and any steady drift of the phase.
-        basis = np.c_[-source.real / np.abs(source), np.sin(np.radians(angles)), np.ones(len(angles))]
-        solver = np.linalg.pinv(basis)[0]
-        offset += float(solver @ (path - np.abs(source)))
-        if abs(offset) > distance_mm / 2:
-            return None
-    gradient = np.zeros(len(values))
-    gradient[chosen] = -solver / k
-    return offset, gradient
+def _rotator_doubts(turn_deg: Array, setup: Setup) -> list[Doubt]:
+    doubts = []
+    if scale := setup.range.angle_scale_error_percent:
+        doubts.append(Doubt("rotator scale", angle_deg=turn_deg * scale / 100))
+    if backlash := setup.range.backlash_deg:
+        # One edge of the beam may be anywhere within the play, either way, against the other.
+        doubts.append(Doubt("backlash", angle_deg=np.sign(turn_deg) * backlash / 2 / np.sqrt(3)))
+    return doubts
 
 
-def offset_from_phase(
-    angle_deg: Array, values: Array, cut: Cut, facing_deg: float, frequency_hz: float, distance_mm: float
-) -> Offset | None:
-    """Fitted over the half-power beam. A real phase centre is no point: a wider fit shows by how much."""
-    if cut.hpbw_deg is None:
-        return None
-    half, relative, k = (
-        min(cut.hpbw_deg / 2, 60),
-        wrapped(angle_deg - facing_deg),
-        wavenumber(frequency_hz) * MM,
+def correct_range(
+    angle_deg: Array,
+    echo_free: EchoFree,
+    frequency_hz: float | None,
+    has_phase: bool,
+    setup: Setup,
+    model: Model | None,
+) -> Corrected:
+    values = echo_free.values
+    cut = smoothed_cut(angle_deg, values)
+    turn_deg = wrapped(angle_deg - cut.facing_deg)
+    from_peak_deg = wrapped(angle_deg - cut.peak_deg)
+    doubts = _rotator_doubts(from_peak_deg, setup)
+    if setup.distance == "unknown":
+        return Corrected(angle_deg, values, tuple(doubts))
+
+    distance_mm = setup.range.distance_mm
+    offset = find_offset(turn_deg, echo_free, frequency_hz if has_phase else None, setup, model)
+    source = source_seen(turn_deg, distance_mm, offset.mm, offset.sideways_mm)
+
+    def doubt_from(source_name: str, moved: Array) -> Doubt:
+        change = np.log(moved / source)
+        return Doubt(source_name, level=change.real, angle_deg=np.degrees(change.imag))
+
+    distance_error = setup.range.distance_error_mm if setup.distance == "stated" else distance_mm / 5
+    further = source_seen(turn_deg, distance_mm + distance_error, offset.mm, offset.sideways_mm)
+    doubts.append(doubt_from("distance", further * distance_mm / (distance_mm + distance_error)))
+    doubts.append(doubt_from("offset", source - offset.error_mm))
+    corrected = Corrected(
+        angle_deg=wrapped(cut.facing_deg + np.angle(source, deg=True)),
+        values=values * np.abs(source) / distance_mm,
+        doubts=tuple(doubts),
+        offset=offset,
     )
-    narrow, wide = (_fit(relative, values, half * share, k, distance_mm) for share in (1, 1.4))
-    if narrow is None or wide is None:
-        return None
-    return Offset(narrow[0], abs(wide[0] - narrow[0]) / 2, narrow[1])
+    if model is None or not model.has_near_field or not offset.is_applied:
+        if frequency_hz:
+            share = UNKNOWN_NEAR_FIELD * wavelength(frequency_hz) / (distance_mm * MM)
+            doubts.append(Doubt("near field", angle_deg=share * from_peak_deg))
+        return replace(corrected, doubts=tuple(doubts))
+    ratio = _near_field_ratio(model, source, turn_deg)
+    doubts.append(Doubt("near field", level=NEAR_FIELD_ERROR * np.log(ratio)))
+    return replace(corrected, values=corrected.values * ratio, doubts=tuple(doubts), near_field=True)

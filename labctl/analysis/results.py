@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labctl.analysis.beam import MIN_ANGLES
-from labctl.analysis.clean import clean
-from labctl.analysis.compare import Comparison, compare, predictions
-from labctl.analysis.findings import Finding, pattern_findings, reflection_findings
+from labctl.analysis.compare import Comparison
+from labctl.analysis.cut import MIN_ANGLES
+from labctl.analysis.finding import Finding
 from labctl.analysis.gain import Gain, directivity_from_cuts, gain_of
 from labctl.analysis.match import BandMatch, band_match
+from labctl.analysis.pipeline import Analysis, Expectation, analyse_pattern
+from labctl.analysis.reflection_findings import reflection_findings
 from labctl.analysis.score import Prediction
+from labctl.analysis.setup import CLOSED_FORM, Statements, solvable_model
 from labctl.data import Sweep
 from labctl.files.manifest import Step
 from labctl.files.run_folder import RunFolder
@@ -19,7 +21,6 @@ from theory import Antenna, ModelError
 from theory.basics import Array, Plane
 from theory.fullwave.mesh import TooLarge
 
-CLOSED_FORM = "aperture"
 PREDICTED_S11_SPAN = (0.4, 2.2)  # times the cut-off; a wider sweep is overlaid only there
 
 
@@ -45,9 +46,17 @@ class PatternResult:
     step: Step
     antenna: Antenna
     plane: Plane
-    comparison: Comparison
+    analysis: Analysis
     closed_form: Prediction | None
-    findings: list[Finding]
+
+    @property
+    def comparison(self) -> Comparison:
+        assert self.analysis.comparison is not None
+        return self.analysis.comparison
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self.analysis.findings
 
 
 @dataclass(frozen=True)
@@ -75,7 +84,9 @@ class RunResults:
         if not own or not reference:
             return None
         s11 = next((each.sweep for each in self.reflections if each.step.antenna == index), None)
-        return gain_of(own[0].comparison, reference[0].comparison, config.gain, config.frequency, s11)
+        return gain_of(
+            own[0].analysis.pattern, reference[0].analysis.pattern, config.gain, config.frequency, s11
+        )
 
     def directivity_dbi(self, index: int) -> float | None:
         cuts = {each.plane: each.comparison for each in self.of_antenna(index)}
@@ -108,36 +119,25 @@ def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
     )
 
 
-def solvable_model(antenna: Antenna, frequency_hz: float) -> str:
-    try:
-        return antenna.far_field(frequency_hz).model
-    except TooLarge:
-        return CLOSED_FORM
-
-
 def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
-    config = run.manifest.config
+    config = run.manifest.config_for(step)
     scan = run.scan(step)
     if scan is None or step.plane is None or len(scan.angle_deg) < MIN_ANGLES:
         return None
-    antenna = config.antennas[step.antenna].antenna
-    cleaned = clean(scan, config.frequency, config.range, knows_distance=not scan.in_dbi)
-    frequency = cleaned.frequency_hz or config.frequency
-    model = solvable_model(antenna, frequency)
-    comparison = compare(
-        cleaned, *predictions(antenna, step.plane, frequency, config.range.build_tolerance_mm, model)
+    subject = config.antennas[step.antenna]
+    statements = Statements({}, config.range, config.mouth_of(subject), gate=config.range.gate)
+    model, rivals = (
+        solvable_model(subject.antenna, config.frequency),
+        [each.antenna for each in config.antennas],
     )
+    expected = Expectation(subject.antenna, step.plane, model, rivals)
+    analysis = analyse_pattern(scan, config.frequency, statements, expected)
     closed_form = None
     if model == "fullwave":
         with suppress(ModelError):  # a stack that narrows has no smooth twin
-            closed_form = Prediction.of(antenna.far_field(frequency, CLOSED_FORM), step.plane)
-    rivals = tuple(
-        other
-        for subject in config.antennas
-        if (other := subject.antenna) != antenna and solvable_model(other, frequency) == other.models[0]
-    )
-    findings = pattern_findings(comparison, step.plane, antenna, rivals)
-    return PatternResult(step, antenna, step.plane, comparison, closed_form, findings)
+            field = subject.antenna.far_field(analysis.pattern.frequency_hz or config.frequency, CLOSED_FORM)
+            closed_form = Prediction.of(field, step.plane)
+    return PatternResult(step, subject.antenna, step.plane, analysis, closed_form)
 
 
 def assess(run: RunFolder) -> RunResults:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from labctl.analysis.beam import Cut
+from labctl.analysis.cut import Cut
 from labctl.data import wrapped
 from theory import FarField
 from theory.basics import HALF_POWER_DB, Array, Plane, amplitude_db

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from labctl.analysis.beam import Cut
+from labctl.analysis.cut import Cut
 from labctl.data import wrapped
 from theory.basics import HALF_POWER_DB, Array, amplitude_db
 
-BEAM_DOWN_TO_DB = -10.0
+BEAM_DOWN_TO_DB, TOP_DOWN_TO_DB = -10.0, -6.0
+CLEARLY_LESS = 0.75
 VALLEY_DB = 1.5
 DENSE = 8  # samples across the half-power beam; with fewer, its shape cannot be told from scatter
 NEGLIGIBLE_DB = 0.01
@@ -38,7 +39,7 @@ class BeamFit:
         return np.asarray(values * 10 ** ((self.projected(level) - level) / 20))
 
 
-def _beam_extent(cut: Cut) -> tuple[float, float, int]:
+def _beam_extent(cut: Cut, down_to_db: float) -> tuple[float, float, int]:
     """Its first angle, its width, and the samples across its half-power part, from a running mean."""
     power = cut.magnitude**2
     reach = int(np.sum(power > power.max() / 4)) // 10
@@ -51,16 +52,26 @@ def _beam_extent(cut: Cut) -> tuple[float, float, int]:
         places = places % count if cut.closed else places[(places >= 0) & (places < count)]
         side = level[places] - level[peak]
         lowest = np.minimum.accumulate(side)
-        over = (side < BEAM_DOWN_TO_DB) | ((side > lowest + VALLEY_DB) & (lowest < HALF_POWER_DB))
+        over = (side < down_to_db) | ((side > lowest + VALLEY_DB) & (lowest < HALF_POWER_DB))
         inside = side[: np.argmax(over)] if over.any() else side
         ends.append(cut.angle_deg[places[np.argmin(inside) if over.any() else -1]])
         dense += int(np.sum(inside > HALF_POWER_DB))
     return ends[0], (ends[1] - ends[0]) % 360, dense
 
 
-def fit_beam(angle_deg: Array, values: Array) -> BeamFit | None:
+def fit_beam(angle_deg: Array, values: Array, closely: bool = False) -> BeamFit | None:
+    """`closely` fits only the beam's top, if a shoulder that no polynomial follows spoils the whole fit."""
+    cut = Cut.of(angle_deg, values)
+    whole = _fit(angle_deg, values, cut, BEAM_DOWN_TO_DB)
+    top = _fit(angle_deg, values, cut, TOP_DOWN_TO_DB) if closely else None
+    if whole and top and top.freedom >= DENSE and top.scatter_db < CLEARLY_LESS * whole.scatter_db:
+        return top
+    return whole
+
+
+def _fit(angle_deg: Array, values: Array, cut: Cut, down_to_db: float) -> BeamFit | None:
     """The degree follows Akaike's criterion, corrected for few samples."""
-    start, width, dense = _beam_extent(Cut.of(angle_deg, values))
+    start, width, dense = _beam_extent(cut, down_to_db)
     along = wrapped(angle_deg - start - width / 2)
     places = np.flatnonzero((np.abs(along) <= width / 2 + 1e-5) & np.isfinite(values))
     count, lowest = len(places), 4 if dense >= DENSE else 2
@@ -77,3 +88,8 @@ def fit_beam(angle_deg: Array, values: Array) -> BeamFit | None:
     smooths = dense >= DENSE and scatter_db > NEGLIGIBLE_DB
     # The criterion balances bias against variance, and only variance shows in the interval: so go further.
     return BeamFit(places, basis[:, : terms[best] + 2], scatter_db, freedom, smooths)
+
+
+def smoothed_cut(angle_deg: Array, values: Array) -> Cut:
+    fit = fit_beam(angle_deg, values)
+    return Cut.of(angle_deg, fit.applied(values) if fit else values)

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from labctl.analysis.clean import Cleaned
 from labctl.analysis.compare import Comparison
-from labctl.analysis.findings import Finding
+from labctl.analysis.finding import Finding
 from labctl.analysis.match import BandMatch, matched_bands, vswr
+from labctl.analysis.offset import Offset
+from labctl.analysis.pattern import Pattern
+from labctl.analysis.pipeline import Analysis
 from labctl.analysis.score import SCORED_RANGE_DB
-from labctl.analysis.uncertainty import Budget
 from labctl.data import Sweep
 from labctl.units import format_hertz
 from labctl.units import format_number as number
@@ -15,6 +16,13 @@ from theory.basics import amplitude_db
 
 Keys = dict[str, object]
 Rows = list[tuple[str, str]]
+OFFSET_BASIS = {
+    "stated": "as stated",
+    "ruler": "by the ruler",
+    "phase": "from the phase",
+    "ruler and phase": "by the ruler and the phase",
+    "middle": "a guess",
+}
 
 
 def with_interval(hpbw_deg: float | None, interval_deg: float | None) -> str:
@@ -80,96 +88,46 @@ def reflection_rows(sweep: Sweep, match: BandMatch | None) -> Rows:
     return [*rows, ("Below −10 dB", (", ".join(bands[:6]) or "nowhere") + more)]
 
 
-def _peak_deg(cleaned: Cleaned) -> float:
+def _peak_deg(pattern: Pattern) -> float:
     """On the file's own scale: 0 to 360, or ±180."""
-    peak, angles = round(cleaned.highest.peak_deg, 2), cleaned.scan.angle_deg
+    peak, angles = round(pattern.as_received.peak_deg, 2), pattern.scan.angle_deg
     return peak + 360 if peak < -1 and angles.min() >= 0 and angles.max() > 180 else peak
 
 
-def pattern_keys(cleaned: Cleaned, budget: Budget | None) -> Keys:
-    has_beam = cleaned.hpbw_deg is not None
+def _pattern_keys(pattern: Pattern) -> Keys:
+    beam, echo_free = pattern.beam, pattern.echo_free
     return {
         "kind": "pattern",
-        "n_angles": len(cleaned.raw.angle_deg),
-        "n_frequencies": len(cleaned.scan.frequency_hz),
-        "frequency_hz": cleaned.frequency_hz,
-        "peak_angle_deg": _peak_deg(cleaned),
-        "peak_db": float(amplitude_db(cleaned.highest.peak_magnitude)),
-        "hpbw_deg": cleaned.hpbw_deg,
-        "hpbw_interval_deg": budget and budget.interval_deg,
-        "hpbw_raw_deg": cleaned.raw_hpbw_deg if has_beam else None,
-        "side_lobe_db": cleaned.side_lobe_db,
-        "front_to_back_db": None if cleaned.misses_boresight else cleaned.cut.front_to_back_db,
-        "range_db": float(np.ptp(cleaned.cut.level_db)),
-        "gated": cleaned.gated,
-        "why_not_gated": cleaned.why_no_gate or None,
-        "direct_delay_ns": cleaned.echoes and cleaned.echoes.direct_s * 1e9,
-        "offset_mm": cleaned.offset and cleaned.offset.mm,
-        "simulated": cleaned.scan.simulated,
-        "partial": cleaned.scan.partial,
+        "n_angles": len(pattern.raw.angle_deg),
+        "n_frequencies": len(pattern.scan.frequency_hz),
+        "frequency_hz": pattern.frequency_hz,
+        "peak_angle_deg": _peak_deg(pattern),
+        "peak_db": float(amplitude_db(pattern.as_received.peak_magnitude)),
+        "hpbw_deg": beam.hpbw_deg,
+        "hpbw_interval_deg": beam.interval_deg,
+        "hpbw_errors_deg": beam.hpbw_budget.parts if beam.hpbw_budget else None,
+        "interval_leaves_out": pattern.left_out,
+        "hpbw_raw_deg": pattern.raw_hpbw_deg,
+        "side_lobe_db": beam.side_lobe_db,
+        "front_to_back_db": None if pattern.misses_boresight else beam.curve.front_to_back_db,
+        "range_db": float(np.ptp(beam.curve.level_db)),
+        "gated": echo_free.removed,
+        "why_not_gated": echo_free.obstacle or None,
+        "direct_delay_ns": echo_free.gated.direct_s * 1e9 if echo_free.gated else None,
+        "offset_mm": pattern.offset_mm,
+        "mouth_mm": pattern.setup.mouth_mm,
+        "simulated": pattern.scan.simulated,
+        "partial": pattern.scan.partial,
     }
 
 
-def _corrections(cleaned: Cleaned) -> Rows:
-    rows = []
-    if cleaned.echoes and cleaned.gated:
-        early, late = (number(edge * 1e9) for edge in cleaned.echoes.gate_s)
-        direct = number(cleaned.echoes.direct_s * 1e9)
-        rows.append(
-            ("Echoes", f"removed outside {early} to +{late} ns around the direct path at {direct} ns")
-        )
-    elif cleaned.setup.gate:
-        rows.append(("Echoes", f"not removed: {cleaned.why_no_gate}"))
-    if offset := cleaned.offset:
-        source = "as stated" if offset.gradient is None else "from the phase"
-        side = "ahead of" if offset.mm >= 0 else "behind"
-        where = f"phase centre {number(abs(offset.mm), 0)} mm {side} the axis ({source})"
-        rows.append(("Range geometry", f"corrected: {where}, source at {cleaned.setup.distance_mm:g} mm"))
-    elif cleaned.knows_distance:
-        rows.append(("Range geometry", "not corrected: the phase centre's offset from the axis is unknown"))
-    else:
-        rows.append(("Range geometry", "not corrected, and not in the interval: no distance was given"))
-    if cleaned.fit and cleaned.fit.smooths:
-        rows.append(
-            (
-                "Scatter",
-                f"{cleaned.fit.scatter_db:.2f} dB on the beam, so its figures are read from a fitted curve",
-            )
-        )
-    return rows
-
-
-def pattern_rows(cleaned: Cleaned, budget: Budget | None) -> Rows:
-    cut, has_beam = cleaned.cut, cleaned.hpbw_deg is not None
-    hpbw = with_interval(cleaned.hpbw_deg, budget.interval_deg if budget else None) + " (95 %)" * bool(budget)
-    if has_beam and (cleaned.gated or cleaned.offset):
-        hpbw += f"; {number(cleaned.raw_hpbw_deg, 1, '°')} before correction"
-    at = f" at {format_hertz(cleaned.frequency_hz)}" if cleaned.frequency_hz else ""
-    peak_db = number(
-        float(amplitude_db(cleaned.highest.peak_magnitude)), 2, " dBi" if cleaned.scan.in_dbi else " dB"
-    )
-    rows = [
-        ("Cut", f"{len(cleaned.raw.angle_deg)} angles{at}"),
-        ("Peak", f"{peak_db} at {number(_peak_deg(cleaned), 1, '°')}"),
-        ("HPBW", hpbw if has_beam else "none: the data hold no lobe that falls by 3 dB on both sides"),
-    ]
-    if budget:
-        rows.append(
-            ("Its standard errors", ", ".join(f"{name} {value:.2f}°" for name, value in budget.parts.items()))
-        )
-    if not cleaned.misses_boresight:
-        rows += [
-            ("Highest side lobe", number(cleaned.side_lobe_db, 1, " dB")),
-            ("Front to back", number(cut.front_to_back_db, 1, " dB")),
-        ]
-    return rows + _corrections(cleaned)
-
-
-def comparison_keys(result: Comparison, findings: list[Finding]) -> Keys:
+def _comparison_keys(result: Comparison) -> Keys:
     measured, predicted = result.hpbw_deg, result.prediction.hpbw_deg
     return {
         "score": result.score,
         "verdict": result.verdict,
+        "verdict_held_back": result.is_held_back,
+        "verdict_text": verdict_text(result),
         "rms_db": result.overlay.rms_db,
         "n_scored": int(result.overlay.scored.sum()),
         "hpbw_measured_deg": measured,
@@ -179,27 +137,103 @@ def comparison_keys(result: Comparison, findings: list[Finding]) -> Keys:
         "pointing_error_deg": result.overlay.pointing_deg,
         "model": result.prediction.name,
         "directivity_predicted_dbi": result.prediction.field and result.prediction.field.directivity_dbi,
-        **finding_keys(findings),
-        **pattern_keys(result.cleaned, result.budget),
     }
 
 
+def analysis_keys(analysis: Analysis) -> Keys:
+    scored = _comparison_keys(analysis.comparison) if analysis.comparison else {}
+    return scored | finding_keys(analysis.findings) | _pattern_keys(analysis.pattern)
+
+
+def _echoes_text(pattern: Pattern) -> str:
+    echo_free = pattern.echo_free
+    if not echo_free.removed:
+        return f"not removed: {echo_free.obstacle}"
+    ways = []
+    if gated := echo_free.gated:
+        early, late = (number(edge * 1e9) for edge in gated.gate_s)
+        ways.append(
+            f"outside {early} to +{late} ns around the direct path at {number(gated.direct_s * 1e9)} ns"
+        )
+    if echo_free.ripples:
+        table_s = echo_free.ripples.table_s
+        table = f", the table's at +{table_s * 1e9:.1f} ns among them" if table_s else ""
+        ways.append(f"by their ripple over frequency{table}")
+    return "removed " + ", and ".join(ways)
+
+
+def _geometry_text(pattern: Pattern, offset: Offset | None) -> str:
+    if offset is None:
+        return "not corrected: no distance was given"
+    if not offset.is_applied:
+        return "not corrected: it is not known where the antenna stood on the table"
+    side = "ahead of" if offset.mm >= 0 else "behind"
+    return (
+        f"corrected{', with the near field' if pattern.corrected.near_field else ''}: phase centre "
+        f"{number(abs(offset.mm), 0)} mm {side} the axis ({OFFSET_BASIS[offset.basis]}), "
+        f"source at {pattern.setup.range.distance_mm:g} mm"
+    )
+
+
+def hpbw_text(pattern: Pattern) -> str:
+    beam = pattern.beam
+    if beam.hpbw_deg is None:
+        return "none: the data hold no lobe that falls by 3 dB on both sides"
+    text = f"{with_interval(beam.hpbw_deg, beam.interval_deg)} (95 %)"
+    if pattern.is_corrected:
+        text += f"; {number(pattern.raw_hpbw_deg, 1, '°')} before correction"
+    return text
+
+
+def _pattern_rows(pattern: Pattern) -> Rows:
+    beam = pattern.beam
+    at = f" at {format_hertz(pattern.frequency_hz)}" if pattern.frequency_hz else ""
+    peak_db, unit = (
+        float(amplitude_db(pattern.as_received.peak_magnitude)),
+        "dBi" if pattern.scan.in_dbi else "dB",
+    )
+    rows = [
+        ("Cut", f"{len(pattern.raw.angle_deg)} angles{at}"),
+        ("Peak", f"{number(peak_db, 2)} {unit} at {number(_peak_deg(pattern), 1, '°')}"),
+        ("HPBW", hpbw_text(pattern)),
+    ]
+    if beam.hpbw_budget:
+        errors = ", ".join(f"{name} {value:.2f}°" for name, value in beam.hpbw_budget.parts.items() if value)
+        rows.append(("Its standard errors", errors))
+        rows.append(("Its interval leaves out", ", ".join(pattern.left_out)))
+    if not pattern.misses_boresight:
+        rows.append(("Highest side lobe", number(beam.side_lobe_db, 1, " dB")))
+        rows.append(("Front to back", number(beam.curve.front_to_back_db, 1, " dB")))
+    if pattern.setup.range.gate:
+        rows.append(("Echoes", _echoes_text(pattern)))
+    rows.append(("Range geometry", _geometry_text(pattern, pattern.corrected.offset)))
+    if beam.scatter_db:
+        rows.append(
+            ("Scatter", f"{beam.scatter_db:.2f} dB on the beam, so its figures are read from a fitted curve")
+        )
+    return rows
+
+
 def verdict_text(result: Comparison) -> str:
-    return "no score" if result.score is None else f"{result.verdict}, {result.score:.1f} of 100"
+    if result.score is None:
+        return "no score"
+    if result.is_held_back:
+        return f"{result.verdict}: the curves fit, but the HPBW is too uncertain to confirm it"
+    return f"{result.verdict}, {result.score:.1f} of 100"
 
 
-def comparison_rows(result: Comparison) -> Rows:
+def _comparison_rows(result: Comparison) -> Rows:
     predicted = with_interval(result.prediction.hpbw_deg, result.tolerance_deg or None)
+    basis = result.prediction.label + ("; build tolerance" if result.tolerance_deg else "")
     points = f" over {result.overlay.scored.sum()} points in the top {SCORED_RANGE_DB:g} dB"
     return [
         ("Verdict", verdict_text(result)),
         ("RMS error", number(result.overlay.rms_db, 2, " dB" + points)),
-        (
-            "Predicted HPBW",
-            f"{predicted} ({result.prediction.label}"
-            + "; build tolerance" * bool(result.tolerance_deg)
-            + ")",
-        ),
+        ("Predicted HPBW", f"{predicted} ({basis})"),
         ("Pointing error", number(result.overlay.pointing_deg, 1, "°, removed before scoring")),
-        *pattern_rows(result.cleaned, result.budget),
     ]
+
+
+def analysis_rows(analysis: Analysis) -> Rows:
+    scored = _comparison_rows(analysis.comparison) if analysis.comparison else []
+    return scored + _pattern_rows(analysis.pattern)

@@ -1,23 +1,20 @@
 """`labctl analyze` and `labctl compare`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from labctl.analysis import summary
-from labctl.analysis.beam import Cut
-from labctl.analysis.clean import Cleaned, clean
-from labctl.analysis.compare import compare, predictions
-from labctl.analysis.findings import Finding, pattern_findings, range_findings
+from labctl.analysis.cut import Cut
 from labctl.analysis.match import band_match
+from labctl.analysis.pipeline import Analysis, Expectation, analyse_pattern
 from labctl.analysis.score import Prediction
-from labctl.analysis.uncertainty import hpbw_budget
-from labctl.cli.arguments import plane_named
+from labctl.analysis.setup import READINGS, Statements
+from labctl.cli.arguments import mouth_named, plane_named
 from labctl.cli.output import remark, say, say_json, say_rows
 from labctl.cli.solving import cached_solves
-from labctl.config import Config, RangeConfig, load_config
+from labctl.config import Config, Subject, lab_antennas_like, load_config, mouth_in_mm
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError
 from labctl.files.antennas import load_antenna
@@ -27,9 +24,7 @@ from labctl.files.selection import Selection, listed
 from labctl.files.toml import validate
 from labctl.units import parse_hertz
 from theory import Antenna
-from theory.basics import MM, Plane, wavelength
-
-NOTABLE_CORRECTION_DEG = 0.3
+from theory.basics import Plane
 
 
 @dataclass(frozen=True)
@@ -46,6 +41,8 @@ class Request:
     def of(cls, options: Mapping[str, object]) -> "Request":
         """From the command's options, whose names are those of `Selection` and `RangeConfig`."""
         given = {name: value for name, value in options.items() if value not in (None, (), [])}
+        if "mouth_mm" in given:
+            given["mouth_mm"] = mouth_named(str(given["mouth_mm"]))
         return cls(
             file=Path(str(given["file"])),
             selection=validate(
@@ -54,12 +51,21 @@ class Request:
             frequency_hz=parse_hertz(given["freq"]) if "freq" in given else None,
             plane=plane_named(str(given["plane"]) if "plane" in given else None),
             config=Path(str(given["config"])) if "config" in given else None,
-            range_keys={name: given[name] for name in RangeConfig.model_fields if name in given},
+            range_keys={name: given[name] for name in (*READINGS, "gate") if name in given},
             as_json=bool(given["json"]),
         )
 
 
-def _from_run(request: Request) -> tuple[Sweep | Scan, Config] | None:
+@dataclass(frozen=True)
+class Reading:
+    """The data, with the config that describes their range and, for a run's own file, their antenna."""
+
+    data: Sweep | Scan
+    config: Config | None = None
+    subject: Subject | None = None
+
+
+def _from_run(request: Request) -> Reading | None:
     """A run's own file or folder is read with its manifest, which knows the range and whether it is whole."""
     path = request.file.resolve()
     inside = not (path / MANIFEST).is_file()
@@ -84,65 +90,68 @@ def _from_run(request: Request) -> tuple[Sweep | Scan, Config] | None:
     data = steps and (run.scan(steps[0]) if steps[0].plane else run.sweep(steps[0]))
     if not data:
         return None
-    return replace(data, description=data.description or run.manifest.caption(steps[0])), run.manifest.config
+    data = replace(data, description=data.description or run.manifest.caption(steps[0]))
+    config = run.manifest.config_for(steps[0])
+    return Reading(data, config, config.antennas[steps[0].antenna])
 
 
-def _read(request: Request) -> tuple[Sweep | Scan, Config | None, float | None]:
-    data, config = _from_run(request) or (
-        read_measurement(request.file, request.selection, plane=request.plane),
-        None,
+def _read(request: Request) -> Reading:
+    reading = _from_run(request) or Reading(
+        read_measurement(request.file, request.selection, plane=request.plane)
     )
-    config = load_config(request.config) if request.config else config
-    remark(f"read {request.file}: {'SIMULATED; ' * data.simulated}{data.description}")
-    return data, config, request.frequency_hz or (config.frequency if config else None)
-
-
-def _setup(request: Request, config: Config | None) -> RangeConfig:
-    keys = (config.range.model_dump() if config else {}) | request.range_keys
-    return validate(
-        RangeConfig, keys | {"distance_mm": 500} if keys.get("distance_mm") == np.inf else keys, ""
+    if request.config:
+        reading = replace(reading, config=load_config(request.config))
+    remark(
+        f"read {request.file}: {'SIMULATED; ' if reading.data.simulated else ''}{reading.data.description}"
     )
+    return reading
 
 
-def _finish(request: Request, keys: summary.Keys, rows: summary.Rows, findings: list[Finding]) -> None:
+def _frequency_hz(request: Request, reading: Reading) -> float | None:
+    return request.frequency_hz or (reading.config.frequency if reading.config else None)
+
+
+def _statements(request: Request, reading: Reading, antenna: Antenna | None) -> Statements:
+    """The mouth is that of the config's antenna which was measured, if it is clear which that was."""
+    config, options = reading.config, dict(request.range_keys)
+    if config is None:
+        return Statements(options)
+    measured = reading.subject.antenna if reading.subject else antenna
+    if options.get("mouth_mm") == "connector" and measured:
+        options["mouth_mm"] = mouth_in_mm("connector", measured, config.range.distance_mm)
+    if reading.subject and not request.config:
+        subjects = [reading.subject]
+    else:
+        subjects = [each for each in config.antennas if measured is None or each.antenna.same_shape(measured)]
+    mouths = {config.mouth_of(each) for each in subjects}
+    return Statements(options, config.range, mouths.pop() if len(mouths) == 1 else None)
+
+
+def _say(request: Request, reading: Reading, analysis: Analysis) -> None:
+    if any(finding.code == "not_gated" for finding in analysis.findings):
+        remark(f"warning: echoes were not removed, because {analysis.pattern.echo_free.obstacle}")
     if request.as_json:
-        say_json(keys)
+        say_json(summary.analysis_keys(analysis) | {"read_as": reading.data.description})
         return
-    say_rows(rows)
-    for finding in findings:
+    say_rows(summary.analysis_rows(analysis))
+    for finding in analysis.findings:
         say(f"- {finding}")
 
 
-def _gate_refusal(cleaned: Cleaned) -> list[Finding]:
-    if not cleaned.setup.gate or cleaned.gated:
-        return []
-    remark(f"warning: echoes were not removed, because {cleaned.why_no_gate}")
-    return [
-        Finding(
-            "not_gated",
-            f"Echoes were not removed, because {cleaned.why_no_gate}.",
-            "The figures are those of the raw data.",
-        )
-    ]
-
-
 def analyze(request: Request) -> None:
-    data, config, frequency_hz = _read(request)
-    if isinstance(data, Sweep):
-        if request.range_keys["gate"]:
-            raise InputError("--gate needs a pattern, and this file is one sweep")
-        match = band_match(data, config.s11.match_band if config else load_config().s11.match_band)
-        keys = summary.reflection_keys(data, match) | {"read_as": data.description}
-        _finish(request, keys, summary.reflection_rows(data, match), [])
+    reading = _read(request)
+    data = reading.data
+    if isinstance(data, Scan):
+        statements = _statements(request, reading, None)
+        _say(request, reading, analyse_pattern(data, _frequency_hz(request, reading), statements))
         return
-    stated = bool(config or {"distance_mm", "offset_mm"} & set(request.range_keys))
-    stated = stated and request.range_keys.get("distance_mm") != np.inf
-    cleaned = clean(data, frequency_hz, _setup(request, config), knows_distance=stated)
-    budget, findings = hpbw_budget(cleaned), _gate_refusal(cleaned) + range_findings(cleaned)
-    keys = (
-        summary.pattern_keys(cleaned, budget) | summary.finding_keys(findings) | {"read_as": data.description}
-    )
-    _finish(request, keys, summary.pattern_rows(cleaned, budget), findings)
+    if request.range_keys.get("gate"):
+        raise InputError("--gate needs a pattern, and this file is one sweep")
+    match = band_match(data, (reading.config or load_config()).s11.match_band)
+    if request.as_json:
+        say_json(summary.reflection_keys(data, match) | {"read_as": data.description})
+    else:
+        say_rows(summary.reflection_rows(data, match))
 
 
 def _solver_file(path: Path, plane: Plane, frequency_hz: float | None) -> Prediction:
@@ -150,15 +159,6 @@ def _solver_file(path: Path, plane: Plane, frequency_hz: float | None) -> Predic
     remark(f"read the prediction {path}: {scan.description}")
     cut = Cut.of(scan.angle_deg, scan.values[:, scan.column_at(frequency_hz)])
     return Prediction(path.name, cut, cut.hpbw_deg)
-
-
-def _may_be_the_labs_range(
-    scan: Scan, antenna: Antenna | None, frequency_hz: float | None, setup: RangeConfig
-) -> bool:
-    """Raw S21 with phase, of an antenna small enough to be measured at the lab's distance."""
-    if not (antenna and frequency_hz and scan.has_phase) or scan.in_dbi:
-        return False
-    return 2 * antenna.size_m**2 / wavelength(frequency_hz) <= setup.distance_mm * MM
 
 
 @cached_solves()
@@ -170,44 +170,31 @@ def compare_file(
     if name and Path(name).is_file() and Path(name).suffix.lower() in (".csv", ".txt", ".xlsx"):
         prediction_file, name = Path(name), None
     antenna = load_antenna(name) if name else None
-    scan, config, frequency_hz = _read(request)
+    reading = _read(request)
+    scan, frequency_hz = reading.data, _frequency_hz(request, reading)
     if not isinstance(scan, Scan):
         raise InputError(
             f"{request.file} is a sweep over frequency, not a pattern; `labctl analyze` gives its figures"
         )
     if (plane := request.plane or scan.plane) is None:
         raise InputError("give --plane E or --plane H")
-    setup, found = _setup(request, config), float(scan.frequency_hz[scan.column_at(frequency_hz)])
-    frequency_hz = found if np.isfinite(found) else frequency_hz
-    stated = bool(config or {"distance_mm", "offset_mm"} & set(request.range_keys))
-    assumed = not stated and _may_be_the_labs_range(scan, antenna, frequency_hz, setup)
-    far = request.range_keys.get("distance_mm") == np.inf
-    cleaned = clean(scan, frequency_hz, setup, knows_distance=(stated or assumed) and not far)
-
-    if prediction_file:
-        result = compare(cleaned, _solver_file(prediction_file, plane, frequency_hz))
-    elif antenna and frequency_hz:
-        result = compare(cleaned, *predictions(antenna, plane, frequency_hz, setup.build_tolerance_mm, model))
-        for warning in result.prediction.field.warnings if result.prediction.field else ():
-            remark(f"warning: {warning}")
-    else:
-        raise InputError("the file does not state its frequency; give --freq")
-    rivals = [subject.antenna for subject in config.antennas] if config else []
-    others = tuple(each for each in rivals if each != antenna and each.propagates(frequency_hz or 0))
-    findings = _gate_refusal(cleaned) + pattern_findings(result, plane, antenna, others)
-    if (
-        assumed
-        and abs(change := (cleaned.hpbw_deg or 0) - (cleaned.ungeometric.hpbw_deg or 0))
-        > NOTABLE_CORRECTION_DEG
-    ):
-        findings.append(
-            Finding(
-                "assumed_distance",
-                "The phase shows the antenna off the rotation axis; correcting that changed the HPBW by "
-                f"{change:+.1f}°, assuming the lab's {setup.distance_mm:g} mm to the source.",
-                "Give --distance-mm if it was another distance, or --distance-mm inf for no correction.",
-            )
+    if antenna:
+        rivals = (
+            [each.antenna for each in reading.config.antennas]
+            if reading.config
+            else lab_antennas_like(antenna)
         )
+        expected = Expectation(antenna, plane, model, rivals)
+    else:
+        assert prediction_file is not None
+        stated_hz = float(scan.frequency_hz[scan.column_at(frequency_hz)])
+        at_hz = stated_hz if math.isfinite(stated_hz) else frequency_hz
+        expected = Expectation(_solver_file(prediction_file, plane, at_hz), plane)
+    analysis = analyse_pattern(scan, frequency_hz, _statements(request, reading, antenna), expected)
+    result = analysis.comparison
+    assert result is not None
+    for warning in result.prediction.field.warnings if result.prediction.field else ():
+        remark(f"warning: {warning}")
     if plot:
         from labctl.report.pattern_figures import overlay_figures
         from labctl.report.single_plots import save_plot
@@ -215,5 +202,4 @@ def compare_file(
         save_plot(
             plot, overlay_figures("overlay", f"{plane}-plane, {request.file.name}", result, None)[1].draw
         )
-    keys = summary.comparison_keys(result, findings) | {"read_as": scan.description}
-    _finish(request, keys, summary.comparison_rows(result), findings)
+    _say(request, reading, analysis)

@@ -1,9 +1,10 @@
 """Arguments that several commands turn into values."""
 
-from labctl.config import Config
+import re
+
+from labctl.config import Config, Subject
 from labctl.errors import InputError
 from labctl.files.antennas import load_antenna
-from theory import Antenna
 from theory.basics import Plane
 
 
@@ -15,7 +16,28 @@ def plane_named(name: str | None) -> Plane | None:
     return "E" if name.upper() == "E" else "H"
 
 
-def antenna_named(name: str | None, config: Config) -> Antenna:
-    """One of the config's by its name, or else a file or a shipped one."""
-    listed = [subject.antenna for subject in config.antennas if name in (None, subject.antenna.label)]
-    return listed[0] if listed or name is None else load_antenna(name)
+def subject_named(name: str | None, config: Config) -> Subject:
+    """One of the config's antennas by its name, or else a file or a shipped one.
+
+    An antenna that the config lists under another name is mounted as the config says.
+    """
+    for subject in config.antennas:
+        if name in (None, subject.antenna.label):
+            return subject
+    antenna = load_antenna(name or "")
+    mouths = [each.mouth_mm for each in config.antennas if each.antenna.same_shape(antenna)]
+    return Subject(antenna=antenna, mouth_mm=mouths[0] if mouths else None)
+
+
+def number_in(text: str) -> float | None:
+    """A number as people type it, with a decimal point or comma."""
+    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d*)?", text.strip()) else None
+
+
+def mouth_named(text: str) -> float | str:
+    if text.strip().lower() == "connector":
+        return "connector"
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--mouth-mm takes a number of mm or the word connector, not {text!r}") from None

@@ -10,7 +10,7 @@ from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from drivers import SweepSetup
-from labctl.cli import guide
+from labctl.cli import guide, ruler
 from labctl.cli.output import remark
 from labctl.cli.reporting import step_summary
 from labctl.cli.tuning import tune
@@ -89,12 +89,30 @@ class ConsoleOperator(Operator):
                 "This scan was interrupted: leave the antenna and cables as they are, and the table "
                 "facing the source."
             )
-        offers_tuning = step.plane is None and not self._always_tunes
-        choice = choose(enter="continue", **({"t": "tune live"} if offers_tuning else {}), s="skip", q="quit")
+        more = (
+            {"m": "measure with the ruler"}
+            if step.plane
+            else {}
+            if self._always_tunes
+            else {"t": "tune live"}
+        )
+        while True:
+            if step.plane:
+                remark(ruler.DRAWING)
+                paragraph(guide.readings(manifest.config_for(step), step))
+            if (choice := choose(enter="continue", **more, s="skip", q="quit")) != "m":
+                break
+            self._ask_readings(manifest, step)
         if choice == "q":
             raise KeyboardInterrupt
         self._tunes = self._always_tunes or choice == "t"
         return choice != "s"
+
+    def _ask_readings(self, manifest: Manifest, step: Step) -> None:
+        config, in_file = manifest.config_for(step), manifest.config.readings(step.antenna)
+        for key in in_file:
+            config = ruler.ask_reading(config, step.antenna, key, answer)
+        manifest.record_readings(step, config.readings(step.antenna))
 
     def take_reflection(self, manifest: Manifest, step: Step, station: Station, setup: SweepSetup) -> Array:
         if not self._tunes:

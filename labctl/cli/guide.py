@@ -1,5 +1,6 @@
 """The lab's ten steps, as they are told at the bench. The numbers are the handout's."""
 
+from labctl.config import Config
 from labctl.files.manifest import Manifest, Step
 from labctl.units import format_hertz
 
@@ -25,7 +26,7 @@ def _building(manifest: Manifest, step: Step) -> list[str]:
 
 def instructions(manifest: Manifest, step: Step) -> list[str]:
     """What to cable, build and mount before this step."""
-    config = manifest.config
+    config = manifest.config_for(step)
     antenna = config.antennas[step.antenna].antenna
     earlier = manifest.steps[: manifest.steps.index(step)]
     # The worksheet describes the brick kit only, and a single measurement comes with its antenna built.
@@ -54,8 +55,26 @@ def instructions(manifest: Manifest, step: Step) -> list[str]:
         *building,
         *cabling * first_scan,
         f"Step 10. Mount “{antenna.label}” on the rotator, facing the source, with its wide walls {side} "
-        f"({step.plane}-plane) and the source polarised alike. Clear the table and step back.",
+        f"({step.plane}-plane) and the source polarised alike.",
+        f"Step 10e. Stand the source {config.range.distance_mm / 10:g} cm from the rotation axis. Clear the "
+        "table, and step back.",
     ]
+
+
+def readings(config: Config, step: Step) -> str:
+    """What labctl believes about the range, to be checked with a ruler."""
+    subject, height_mm = config.antennas[step.antenna], config.range.height_mm
+    mouth_mm = config.mouth_of(subject)
+    mouth = "NOT KNOWN" if mouth_mm is None else f"{mouth_mm:g} mm"
+    if subject.mouth_mm == "connector":
+        mouth += " (it turns about its connector)"
+    elif mouth_mm is None and config.range.offset_mm is not None:
+        mouth = f"given by offset_mm = {config.range.offset_mm:g}"
+    height = "NOT KNOWN" if height_mm is None else f"{height_mm:g} mm"
+    return (
+        f"Check with a ruler: distance {config.range.distance_mm:g} mm, height {height}, mouth {mouth}. "
+        "The HPBW is corrected with these; press m to enter your own."
+    )
 
 
 AFTER_REFLECTION = (

@@ -1,12 +1,11 @@
 """`labctl init`: the shipped config with a few answers filled in, and the files it names beside it."""
 
-import math
-import re
 from collections.abc import Callable
 from pathlib import Path
 
 import tomli_w
 
+from labctl.cli import ruler
 from labctl.cli.console import answer
 from labctl.cli.output import remark, say
 from labctl.config import DEFAULT_CONFIG, load_config
@@ -17,21 +16,37 @@ from labctl.files.toml import SHIPPED, shipped_names
 
 def _ask(question: str, default: str, problem: Callable[[str], str] = lambda _: "") -> str:
     while True:
-        try:
-            given = answer(f"{question}{f' [{default}]' if default else ''}:") or default
-        except RunError:  # no more input: the rest keep their defaults
-            return default
+        given = _answer_or_nothing(f"{question}{f' [{default}]' if default else ''}:") or default
         if not (wrong := problem(given)):
             return given
         remark(f"  {wrong}")
 
 
-def _not_a_distance(text: str) -> str:
-    return (
-        ""
-        if re.fullmatch(r"\d+([.,]\d+)?", text) and 50 <= float(text.replace(",", ".")) < math.inf
-        else "a number of mm, such as 500"
-    )
+def _answer_or_nothing(question: str) -> str:
+    try:
+        return answer(question)
+    except RunError:  # no more input: the rest keep their defaults
+        return ""
+
+
+def _with_readings(text: str, use_defaults: bool) -> str:
+    """The shipped height is the simulator's, so it is no default for a real bench."""
+    config = load_config().with_readings(0, {"height_mm": None})
+    if not use_defaults:
+        remark(ruler.DRAWING)
+        for index, key in ((0, "distance_mm"), (0, "height_mm"), (0, "mouth_mm"), (1, "mouth_mm")):
+            config = ruler.ask_reading(config, index, key, _answer_or_nothing)
+    text = _set(text, "distance_mm", "500", config.range.distance_mm)
+    if config.range.height_mm is None:
+        text = text.replace("\nheight_mm =", "\n# height_mm =")
+    else:
+        text = _set(text, "height_mm", "300", config.range.height_mm)
+    before, *tables = text.split("[[antennas]]")
+    mouths = (subject.mouth_mm for subject in config.antennas)
+    tables = [
+        _set(table, "mouth_mm", '"connector"', mouth) for table, mouth in zip(tables, mouths, strict=True)
+    ]
+    return "[[antennas]]".join([before, *tables])
 
 
 def _set(text: str, key: str, old: str, value: object) -> str:
@@ -51,10 +66,9 @@ def write_config(path: Path, use_defaults: bool) -> None:
         lambda name: "" if name in profiles else "one of those, please",
     )
     port = "" if profile == "manual" else ask("Its serial port, such as COM3 or /dev/ttyUSB0", "")
-    distance = ask("From the source antenna to the rotation axis, in mm", "500", _not_a_distance)
+    text = _with_readings(DEFAULT_CONFIG.read_text("utf-8"), use_defaults)
 
     path.parent.mkdir(parents=True, exist_ok=True)
-    text = DEFAULT_CONFIG.read_text("utf-8")
     copies = [("antenna", "antennas", "waveguide", "waveguide"), ("antenna", "antennas", "horn", "horn")]
     for key, folder, old, name in copies + [("profile", "rotators", "rr", profile)] * (profile != "manual"):
         if not (copy := path.with_name(f"{name}.toml")).exists() and copy != path:
@@ -62,7 +76,6 @@ def write_config(path: Path, use_defaults: bool) -> None:
             say(f"Wrote {copy}")
         text = _set(text, key, f'"{old}"', copy.name if copy != path else name)
     text = _set(text, "profile", '"rr"', profile)
-    text = _set(text, "distance_mm", "500", float(distance.replace(",", ".")))
     text = _set(text, "port", '""', port)
     text = _set(
         text,

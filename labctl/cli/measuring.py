@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from drivers import InstrumentError
-from labctl.cli.arguments import antenna_named, plane_named
+from labctl.cli.arguments import plane_named, subject_named
 from labctl.cli.console import ConsoleOperator
 from labctl.cli.output import remark
 from labctl.cli.reporting import report_on
@@ -69,9 +69,16 @@ def _config(request: Request, stored: Manifest | None) -> Config:
     if request.task == "run":
         return config
     own = stored.config.antennas[0] if stored else None
-    antenna = own.antenna if own and not request.antenna else antenna_named(request.antenna, config)
+    chosen = subject_named(request.antenna, config)
+    if own and not request.antenna:
+        chosen = next((each for each in config.antennas if each.antenna == own.antenna), own)
     plane = plane_named(request.plane) or (own.planes[0] if own and own.planes else "H")
-    subject = {"antenna": antenna, "s11": request.task == "s11", "planes": [plane] * (request.task == "scan")}
+    subject = {
+        "antenna": chosen.antenna,
+        "mouth_mm": chosen.mouth_mm,
+        "s11": request.task == "s11",
+        "planes": [plane] if request.task == "scan" else [],
+    }
     return validate(
         Config, config.model_dump() | {"antennas": [subject], "gain": None}, str(request.config or "")
     )

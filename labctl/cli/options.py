@@ -50,14 +50,27 @@ AngleStep = Annotated[
     float | None, Option(metavar="DEG", help="Reading: the step between a folder's numbered files.")
 ]
 
-Gate = Annotated[bool, Option("--gate", help="Remove echoes. Needs a sweep with phase at each angle.")]
+Gate = Annotated[
+    bool | None,
+    Option(
+        "--gate/--no-gate",
+        help="Remove echoes. Needs a sweep at each angle. [default: with --mouth-mm or --height-mm]",
+    ),
+]
 RangeFile = Annotated[
     Path | None, Option("--config", metavar="CONFIG", help="Take the range from this config.")
 ]
 DistanceMm = Annotated[
     float | None, Option(metavar="MM", help="From the source to the rotation axis; inf corrects nothing.")
 ]
+MouthMm = Annotated[
+    str | None,
+    Option(metavar="MM", help="From the rotation axis forwards to the opening, or the word connector."),
+]
+HeightMm = Annotated[
+    float | None, Option(metavar="MM", help="From the table up to the middle of the opening.")
+]
 OffsetMm = Annotated[
     float | None,
-    Option(metavar="MM", help="Of the phase centre ahead of the axis. [default: from the phase]"),
+    Option(metavar="MM", help="Of the phase centre ahead of the axis, in place of --mouth-mm."),
 ]

@@ -18,7 +18,7 @@ def step_summary(run: RunFolder, step: Step) -> list[str]:
     elif pattern := pattern_result(run, step):
         shown = ("Verdict", "Predicted HPBW", "HPBW")
         rows, findings = (
-            [row for row in summary.comparison_rows(pattern.comparison) if row[0] in shown],
+            [row for row in summary.analysis_rows(pattern.analysis) if row[0] in shown],
             pattern.findings,
         )
     else:
@@ -40,7 +40,7 @@ def _keys(results: RunResults) -> summary.Keys:
         ],
         "patterns": [
             {"id": each.step.id, "antenna": each.antenna.label, "plane": each.plane}
-            | summary.comparison_keys(each.comparison, each.findings)
+            | summary.analysis_keys(each.analysis)
             for each in results.patterns
         ],
         "antennas": [
@@ -48,6 +48,7 @@ def _keys(results: RunResults) -> summary.Keys:
                 "name": subject.antenna.label,
                 "realised_gain_dbi": (gain := results.gain(index)) and gain.realised_dbi,
                 "gain_dbi": gain and gain.gain_dbi,
+                "gain_interval_db": gain and gain.interval_db,
                 "directivity_from_cuts_dbi": results.directivity_dbi(index),
             }
             for index, subject in enumerate(manifest.config.antennas)

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from labctl.cli.arguments import antenna_named, plane_named
+from labctl.cli.arguments import plane_named, subject_named
 from labctl.cli.output import remark, say_json, say_rows
 from labctl.cli.solving import cached_solves
 from labctl.config import load_config
@@ -49,10 +49,12 @@ def serve(
     for option, name, known in (("--analyser", analyser, MODELS), ("--rotator", rotator, CONTROLLERS)):
         if name not in known:
             raise InputError(f"{option} must be one of {', '.join(known)}, not {name!r}")
-    armed, mounted = _faults(faults), antenna_named(antenna, config)
+    armed = _faults(faults)
+    subject = subject_named(antenna, config)
+    mounted, mouth_mm = subject.antenna, config.simulated_mouth_of(subject)
     bench = Bench(mounted, config.simulated_room, seed=seed, clock=ScaledClock(speed))
     bench.mount(mounted, None, config.s11.frequency_hz)
-    bench.mount(mounted, plane_named(plane) or "H", config.scan.frequency_hz)
+    bench.mount(mounted, plane_named(plane) or "H", config.scan.frequency_hz, mouth_mm)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     server = BenchServer(
         bench,

@@ -8,6 +8,7 @@ from rich.live import Live
 
 from drivers import SweepSetup
 from labctl.cli.output import remark
+from labctl.config import Subject
 from labctl.files.manifest import Manifest, Step
 from labctl.live.frames import TuneFrame
 from labctl.live.keyboard import END_OF_INPUT, key_reader
@@ -36,7 +37,7 @@ class _SimulatedRing:
         if self._antenna and self._antenna.probe:
             length_mm = self._antenna.probe.length_mm + turns * PROBE_STEP_MM
             self._antenna = with_probe(self._antenna, length_mm=length_mm) or self._antenna
-            self._station.mount(self._antenna, None, self._frequency_hz)
+            self._station.mount(Subject(antenna=self._antenna), None, self._frequency_hz)
 
     @property
     def keys(self) -> str:

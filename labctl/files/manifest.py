@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Annotated, Literal
 
@@ -46,6 +47,7 @@ class Step(_Record):
     imported: str | None = None  # how the file was read, if one stood in for the measurement
     in_dbi: bool = False
     simulated: bool = False
+    readings: dict[str, float | str] = {}  # of the ruler, typed in at the bench; they override the config's
 
 
 class Manifest(_Record):
@@ -65,6 +67,27 @@ class Manifest(_Record):
     @property
     def simulated(self) -> bool:
         return self.own_simulator or any(step.simulated for step in self.steps)
+
+    def config_for(self, step: Step) -> Config:
+        return self.config.with_readings(step.antenna, step.readings) if step.readings else self.config
+
+    def record_readings(self, step: Step, readings: Mapping[str, float | str | None]) -> None:
+        """They hold for the scans still to come too: the mouth for this antenna, and the rest for all."""
+        in_config = self.config.readings(step.antenna)
+        typed = {
+            key: value for key, value in readings.items() if value is not None and value != in_config[key]
+        }
+        for other in self.steps:
+            if other is step or (other.plane and other.state in ("waiting", "skipped")):
+                keys = set(in_config) - (set() if other.antenna == step.antenna else {"mouth_mm"})
+                kept = {key: value for key, value in other.readings.items() if key not in keys}
+                other.readings = kept | {key: value for key, value in typed.items() if key in keys}
+
+    def forget_readings_corrected_in(self, config: Config) -> None:
+        """A reading that was changed in the config is newer than one that was typed in at the bench."""
+        for step in self.steps:
+            old, new = self.config.readings(step.antenna), config.readings(step.antenna)
+            step.readings = {key: value for key, value in step.readings.items() if old[key] == new[key]}
 
     def file_for(self, step: Step) -> DataFile | None:
         subject = self.config.antennas[step.antenna]

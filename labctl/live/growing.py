@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from labctl.analysis.results import solvable_model
 from labctl.analysis.score import Prediction
+from labctl.analysis.setup import solvable_model
 from labctl.files.manifest import Manifest, Step
 from labctl.files.run_folder import Visit
 from labctl.live.frames import ScanFrame

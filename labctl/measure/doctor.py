@@ -10,6 +10,7 @@ import numpy as np
 
 from drivers import InstrumentError
 from labctl.config import Config
+from labctl.measure.readings import missing_readings
 from labctl.measure.station import Station
 from labctl.units import format_hertz, format_number
 from theory.basics import amplitude_db
@@ -62,7 +63,7 @@ def analyser_checks(config: Config, station: Station) -> Iterator[Check]:
         yield Check(name := "Options", "ok", driver.options() or "none")
         for parameter, sweep in (("S11", config.s11), (config.scan.parameter, config.scan)):
             name = f"{parameter} range"
-            station.mount(config.antennas[0].antenna, None if parameter == "S11" else "H", sweep.frequency_hz)
+            station.mount(config.antennas[0], None if parameter == "S11" else "H", sweep.frequency_hz)
             setup = driver.configure(sweep.settings(parameter))
             span = f"{format_hertz(sweep.start)} to {format_hertz(sweep.stop)}"
             yield Check(
@@ -86,9 +87,8 @@ def analyser_checks(config: Config, station: Station) -> Iterator[Check]:
                     name, "warning", f"{detail}: weak; cable both antennas and let them face each other"
                 )
             elif not setup.has_phase:
-                yield Check(
-                    name, "warning", f"{detail}, without phase: echoes cannot be removed, so clear the table"
-                )
+                missing = missing_readings(config, [each for each in config.antennas if each.planes])
+                yield Check(name, "warning" if missing else "ok", f"{detail}; {missing or 'without phase'}")
             else:
                 yield Check(name, "ok", detail)
     except InstrumentError as error:

@@ -15,6 +15,7 @@ from labctl.files.manifest import Manifest, Step, Task, now, plan
 from labctl.files.run_folder import MANIFEST, RunFolder, is_unused, writing
 from labctl.files.wire_log import WireLog
 from labctl.measure.operator import Operator
+from labctl.measure.readings import missing_readings
 from labctl.measure.scan import scan
 from labctl.measure.station import Simulation, Station, check_addresses
 from labctl.units import format_hertz
@@ -80,9 +81,9 @@ def _continued(stored: Manifest, wanted: Manifest) -> Manifest:
         raise InputError(
             f"this run was started {'with' if stored.own_simulator else 'without'} --sim; resume it so"
         )
+    free: Any = dict.fromkeys(FREE_ON_RESUME, True) | {"antennas": {"__all__": {"mouth_mm"}}}
     old, new = (
-        {"command": each.task, "seed": each.seed}
-        | each.config.model_dump(mode="json", exclude=set(FREE_ON_RESUME))
+        {"command": each.task, "seed": each.seed} | each.config.model_dump(mode="json", exclude=free)
         for each in (stored, wanted)
     )
     if difference := _first_difference(old, new):
@@ -90,6 +91,7 @@ def _continued(stored: Manifest, wanted: Manifest) -> Manifest:
     reopened = (
         {} if all(step.state == "done" for step in stored.steps) else {"finished": False, "ended": None}
     )
+    stored.forget_readings_corrected_in(wanted.config)
     return stored.model_copy(update={"config": wanted.config, **reopened})
 
 
@@ -163,14 +165,20 @@ def _run_steps(
 
 
 def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operator) -> None:
-    manifest, config = run.manifest, run.manifest.config
+    manifest, config = run.manifest, run.manifest.config_for(step)
     if step.state != "started" and run.files_of(step):
         run.set_aside(step)
     sweep = config.scan if step.plane else config.s11
-    station.mount(config.antennas[step.antenna].antenna, step.plane, sweep.frequency_hz)
+    station.mount(config.antennas[step.antenna], step.plane, sweep.frequency_hz)
     analyser = station.analyser
     setup = analyser.configure(sweep.settings(config.scan.parameter if step.plane else "S11"))
     _check_setup(run, step, setup, analyser.identity)
+    if (
+        step.plane
+        and not setup.has_phase
+        and (missing := missing_readings(config, [config.antennas[step.antenna]]))
+    ):
+        operator.notify(missing)
     manifest.instruments["analyser"] = analyser.identity
     if step.plane:
         manifest.instruments["rotator"] = station.rotator.identity

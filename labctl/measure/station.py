@@ -14,14 +14,13 @@ from drivers.scpi_analyser import ScpiAnalyser
 from drivers.serial_link import SerialLink
 from drivers.serial_rotator import SerialRotator
 from drivers.transcript import Event, RecordedAnalyser, RecordedRotator, Recorder
-from labctl.config import Config, RotatorConfig
+from labctl.config import Config, RotatorConfig, Subject
 from labctl.errors import InputError
 from labctl.measure.operator import Operator
 from sim import Bench, BenchServer, SimulatedRotator
 from sim.clock import InstantClock, ScaledClock
 from sim.faults import Faults
 from sim.rotator_devices import CONTROLLERS
-from theory import Antenna
 from theory.basics import Array, Plane
 
 # The keys of a profile that do not have to match the simulated controller.
@@ -150,7 +149,9 @@ class Station(ExitStack):
             return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._operator.ask)
         return self._rotators[1]
 
-    def mount(self, antenna: Antenna, plane: Plane | None, frequency_hz: Array) -> None:
+    def mount(self, subject: Subject, plane: Plane | None, frequency_hz: Array) -> None:
         """What the operator does by hand on a real bench."""
         if self.server:
-            self.server.bench.mount(antenna, plane, frequency_hz)
+            self.server.bench.mount(
+                subject.antenna, plane, frequency_hz, self._config.simulated_mouth_of(subject)
+            )

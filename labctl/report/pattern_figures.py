@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from labctl.analysis.beam import Cut
 from labctl.analysis.compare import Comparison
+from labctl.analysis.cut import Cut
 from labctl.analysis.gating import Gated
 from labctl.analysis.results import PatternResult
 from labctl.analysis.score import Prediction
@@ -33,7 +33,7 @@ def predicted_curve(prediction: Prediction, look: style.Look) -> Curve:
 
 def measured_curve(name: str, result: Comparison, look: style.Look) -> Curve:
     angles, levels = result.overlay.angle_deg, result.overlay.measured_db
-    if not result.cleaned.cut.closed:  # break the line where nothing was measured
+    if not result.pattern.beam.curve.closed:  # break the line where nothing was measured
         gap = int(np.argmax(np.diff(angles, append=angles[0] + 360))) + 1
         return Curve(name, np.insert(angles, gap, np.nan), np.insert(levels, gap, np.nan), look)
     ends = np.r_[angles[-1] - 360, angles, angles[0] + 360], np.r_[levels[-1], levels, levels[0]]
@@ -48,15 +48,15 @@ def _raw_curve(raw: Cut) -> Curve:
 def overlay_figures(
     stem: str, title: str, result: Comparison, closed_form: Prediction | None
 ) -> list[Figure]:
-    cleaned, laid = result.cleaned, result.overlay
-    changed = cleaned.gated or cleaned.offset is not None or abs(laid.pointing_deg) > 1
+    pattern, laid = result.pattern, result.overlay
+    changed = pattern.is_corrected or abs(laid.pointing_deg) > 1
     predicted = predicted_curve(result.prediction, style.PREDICTED)
     look = style.MEASURED | (
         {"markersize": 1.2, "linewidth": 0.5, "zorder": 2.5} if len(laid.angle_deg) > 120 else {}
     )
     curves = [
         measured_curve("measured, corrected" if changed else "measured", result, look),
-        *([_raw_curve(cleaned.raw)] if changed else []),
+        *([_raw_curve(pattern.raw)] if changed else []),
         predicted,
         *([predicted_curve(closed_form, style.CLOSED_FORM)] if closed_form else []),
     ]
@@ -64,9 +64,9 @@ def overlay_figures(
     if result.oversize:
         spread = np.abs(amplitude_db(result.oversize.relative(predicted.x)) - predicted.y)
         band = predicted.x, predicted.y - spread, predicted.y + spread
-    edges = [edge - laid.pointing_deg for edge in cleaned.cut.half_power_deg or () if result.hpbw_deg]
-    simulated = cleaned.scan.simulated
-    title += " (partial)" * cleaned.scan.partial
+    edges = [edge - laid.pointing_deg for edge in pattern.beam.curve.half_power_deg or () if result.hpbw_deg]
+    simulated = pattern.scan.simulated
+    title += " (partial)" * pattern.scan.partial
     residual = {"error": (laid.angle_deg[laid.scored], laid.residual_db[laid.scored])}
     return [
         Figure(
@@ -96,7 +96,7 @@ def together_figure(stem: str, plane: str, patterns: list[PatternResult]) -> Fig
         )
         for n, each in enumerate(patterns)
     ]
-    simulated = any(each.comparison.cleaned.scan.simulated for each in patterns)
+    simulated = any(each.comparison.pattern.scan.simulated for each in patterns)
     draw = partial(polar_plot, f"All antennas, {plane}-plane", curves, simulated)
     return Figure(
         stem,

@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from labctl.analysis.results import RunResults
 from labctl.files.antennas import antenna_toml
-from labctl.files.manifest import Step
+from labctl.files.manifest import Manifest, Step
 from labctl.report.content import Block, Heading, Paragraph, Table
 from labctl.units import format_hertz
 
@@ -23,6 +23,17 @@ def _how(step: Step) -> str:
     )
 
 
+def _range(manifest: Manifest, step: Step) -> str:
+    config = manifest.config_for(step)
+    bench = config.range
+    parts = [f"source {bench.distance_mm:g} ± {bench.distance_error_mm:g} mm from the axis"]
+    if (mouth_mm := config.mouth_of(config.antennas[step.antenna])) is not None:
+        parts.append(f"mouth {mouth_mm:g} ± {bench.mouth_error_mm:g} mm ahead of it")
+    if bench.height_mm:
+        parts.append(f"{bench.height_mm:g} mm above the table")
+    return ", ".join(parts) + (" (entered at the bench)" if step.readings else "")
+
+
 def provenance(results: RunResults) -> Iterator[Block]:
     manifest, config = results.run.manifest, results.run.manifest.config
     rows = [
@@ -34,10 +45,10 @@ def provenance(results: RunResults) -> Iterator[Block]:
         *((name.capitalize(), identity) for name, identity in manifest.instruments.items()),
         *([("Simulator's seed", str(manifest.seed))] if manifest.own_simulator else []),
         *((manifest.caption(step), _how(step)) for step in manifest.steps),
-        (
-            "Range",
-            f"{config.range.distance_mm:g} ± {config.range.distance_error_mm:g} mm from the source to "
-            "the axis",
+        *(
+            (f"Range, {manifest.caption(step)}", _range(manifest, step))
+            for step in manifest.steps
+            if step.plane
         ),
         ("Build tolerance", f"±{config.range.build_tolerance_mm:g} mm on the opening"),
         *(

@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import partial
 
 from labctl.analysis import summary
+from labctl.analysis.gain import Gain
 from labctl.analysis.results import PatternResult, ReflectionResult, RunResults
 from labctl.analysis.score import AGREES, HPBW_LIMIT, MARGINAL, POINTS_PER_LIMIT, RMS_LIMIT_DB
 from labctl.analysis.worksheet import worksheet_rows
@@ -76,14 +77,18 @@ def _summary(results: RunResults) -> Iterator[Block]:
             result.prediction.hpbw_deg if is_fullwave else None,
         )
         measured = summary.with_interval(result.hpbw_deg, result.interval_deg)
-        verdict = (result.verdict or "no score") + " (partial)" * result.cleaned.scan.partial
+        verdict: str = result.verdict or "no score"
+        if result.is_held_back:
+            verdict += ": too uncertain to confirm"
+        if result.pattern.scan.partial:
+            verdict += " (partial)"
         rows.append(
             [
                 pattern.antenna.label,
                 pattern.plane,
                 *(number(w, 1, "°") for w in widths),
                 measured,
-                number(result.score),
+                number(None if result.is_held_back else result.score),
                 verdict,
             ]
         )
@@ -156,9 +161,16 @@ def _pattern(pattern: PatternResult, manifest: Manifest) -> Iterator[Block]:
     title, result = manifest.caption(pattern.step), pattern.comparison
     yield Heading(title)
     yield Figures(pattern_figures.overlay_figures(pattern.step.id, title, result, pattern.closed_form))
-    yield Table((), summary.comparison_rows(result), f"{pattern.step.id}-figures")
+    yield Table((), summary.analysis_rows(pattern.analysis), f"{pattern.step.id}-figures")
     for warning in result.prediction.field.warnings if result.prediction.field else ():
         yield Paragraph(f"On the prediction: {warning}.", "note")
+
+
+def _gain_cells(gain: Gain | None) -> list[str]:
+    if gain is None:
+        return ["–"] * 3
+    with_interval = f" ± {gain.interval_db:.2f} dBi"
+    return [number(gain.realised_dbi, 2, with_interval), number(gain.gain_dbi, 2, with_interval), gain.method]
 
 
 def _all_antennas(results: RunResults) -> Iterator[Block]:
@@ -169,7 +181,7 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
     if with_echoes := [
         (each, echoes)
         for each in results.patterns
-        if (echoes := each.comparison.cleaned.echoes) and each.comparison.cleaned.gated
+        if (echoes := each.analysis.pattern.echo_free.gated) and each.analysis.pattern.echo_free.removed
     ]:
         pattern, echoes = with_echoes[-1]
         figures.append(
@@ -183,19 +195,10 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
                 pattern_figures.balloon_figure(f"{pattern.step.id[:-2]}-3d", pattern.antenna.label, field)
             )
             gain = results.gain(index)
-            figures_dbi = (
-                field.directivity_dbi,
-                results.directivity_dbi(index),
-                gain.realised_dbi if gain else None,
-                gain.gain_dbi if gain else None,
-            )
-            rows.append(
-                [
-                    pattern.antenna.label,
-                    *(number(value, 2, " dBi") for value in figures_dbi),
-                    gain.method if gain else "–",
-                ]
-            )
+            cells = [
+                number(value, 2, " dBi") for value in (field.directivity_dbi, results.directivity_dbi(index))
+            ]
+            rows.append([pattern.antenna.label, *cells, *_gain_cells(gain)])
     if not rows:
         return
     yield Heading("The antennas compared")

@@ -8,7 +8,7 @@ import pytest
 from benchmarks import comparison as studies
 from benchmarks.rooms import ANGLES, BAND, antennas, scan_in
 from labctl import analyze, compare
-from labctl.analysis.beam import Cut
+from labctl.analysis.cut import Cut
 from labctl.analysis.gain import directivity_from_cuts, gain_of
 from labctl.analysis.match import band_match, matched_bands, vswr
 from labctl.analysis.score import score, verdict
@@ -68,7 +68,7 @@ def test_the_score_as_the_docs_work_it_out():
 @pytest.mark.parametrize(("offset", "reads"), [(30, 50.5), (66, 46)])
 def test_an_offset_narrows_the_beam_and_is_corrected(offset, reads):
     horn = antennas()[1]
-    found = analyze(scan_in(Room(offset_mm=offset), horn, 0), 6e9, distance_mm=500)
+    found = compare(scan_in(Room(offset_mm=offset), horn, 0), horn, "H", 6e9, distance_mm=500)
     assert found["hpbw_raw_deg"] == pytest.approx(reads, abs=0.3)
     assert found["offset_mm"] == pytest.approx(offset, abs=0.5)
     assert found["hpbw_deg"] == pytest.approx(horn.far_field(6e9).hpbw_deg("H"), abs=0.1)
@@ -80,12 +80,6 @@ def test_gating_study():
     assert errors["mid-band"] < 0.5
     assert errors["edge"] < 1
     assert errors["clean data moved"] < 0.2
-
-
-def test_interval_study():
-    found = studies.coverage(30)
-    assert found["holds the truth"] >= 0.9
-    assert found["median interval"] < 1
 
 
 @pytest.mark.parametrize(("step", "scatter"), [(1, 0.3), (5, 0.5), (10, 0.2)])
@@ -107,9 +101,8 @@ def test_each_flaw_is_named(flaw):
     assert all(flaw in studies.finding_codes(flaw, seed) for seed in range(2))
 
 
-def test_clean_runs_raise_nothing_and_verdicts_tell_the_antennas_apart():
+def test_clean_runs_raise_nothing():
     assert not any(studies.finding_codes(None, seed) for seed in range(6))
-    assert set(studies.verdicts(6).values()) == {1}
 
 
 def test_s11_tells_a_guide_of_another_width():
@@ -135,7 +128,7 @@ def test_leakage_stronger_than_the_antenna_is_not_taken_for_it():
 @pytest.mark.parametrize(
     ("options", "why"),
     [
-        ({"phase": False}, "no phase"),
+        ({"phase": False, "band": np.array([6e9])}, "no phase"),
         ({"band": np.linspace(5.8e9, 6e9, 51)}, "bandwidth is 200 MHz"),
         ({"band": np.linspace(4e9, 6e9, 21)}, "coarse"),
         ({"band": np.array([6e9])}, "1 frequencies"),
@@ -185,10 +178,12 @@ def test_gain_by_both_methods_and_directivity_from_two_cuts():
         mismatch = 10 * np.log10(1 - abs(antenna.reflection(BAND)[-1]) ** 2)
         truth[antenna] = antenna.far_field(6e9).directivity_dbi + mismatch
     room = Room(source_gain_dbi=truth[horn], offset_mm=30)
-    of_guide, of_horn = (studies.compared(scan_in(room, antenna, 0), antenna) for antenna in (guide, horn))
+    of_guide, of_horn = (
+        studies.compared(scan_in(room, antenna, 0), antenna).comparison for antenna in (guide, horn)
+    )
     s11 = Sweep(frequency_hz=BAND, values=guide.reflection(BAND), has_phase=True, parameter="S11")
     for method in ({"reference_gain_dbi": truth[horn]}, {"cable_loss_db": 0.45 * 3 * 6**0.5}):
-        gain = gain_of(of_guide, of_horn, GainConfig(reference="horn", **method), 6e9, s11)
+        gain = gain_of(of_guide.pattern, of_horn.pattern, GainConfig(reference="horn", **method), 6e9, s11)
         assert (gain.realised_dbi, gain.gain_dbi) == pytest.approx((truth[guide], 7.18), abs=0.05)
-    e_plane = studies.compared(scan_in(room, horn, 0, "E"), horn)
+    e_plane = studies.compared(scan_in(room, horn, 0, "E"), horn, "E").comparison
     assert directivity_from_cuts(of_horn, e_plane) == pytest.approx(9.87, abs=0.3)

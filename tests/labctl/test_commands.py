@@ -75,6 +75,9 @@ def test_a_mistake_gets_one_line_and_status_2(labctl, arguments, says):
         ('[range]\ndistance_mm = "50 cm"', "range.distance_mm should be a valid number"),
         ("[range]\ndistance_mm = 0,5", "decimals take a point"),
         ("[range]\ndistance_mm = 0.5", "range.distance_mm should be greater"),
+        ('antennas = [{ antenna = "dipole", mouth_mm = "connector" }]', "needs an antenna of layers"),
+        ('antennas = [{ antenna = "horn", mouth_mm = "5 cm" }]', "neither a number of mm nor"),
+        ('antennas = [{ antenna = "horn", mouth_mm = 300 }]', "less than half of distance_mm"),
         ("[scan]\nstep_deg = nan", "scan.step_deg"),
         ("[design]\nhpbw_h_deg = 120", "smaller than the"),
         ('[rotator]\nprofile = "gs232"', "gs232a"),
@@ -191,7 +194,11 @@ def test_a_damaged_cache_is_only_a_miss(tmp_path):
 
 def test_init_writes_a_config_that_works(labctl, monkeypatch):
     monkeypatch.setattr(
-        sys, "stdin", io.StringIO('Zoé "Z" \\ Müller\nanalyser.invalid\nnope\ngs232b\nCOM7\n0,5\n620\n')
+        sys,
+        "stdin",
+        io.StringIO(
+            'Zoé "Z" \\ Müller\nanalyser.invalid\nnope\ngs232b\nCOM7\n0,5\n620\n28 mm\nsoon\n\n-4,5\n'
+        ),
     )
     assert labctl("init").status == 0
     config = load_config("lab.toml")
@@ -204,6 +211,7 @@ def test_init_writes_a_config_that_works(labctl, monkeypatch):
         "COM7",
         620,
     )
+    assert [config.range.height_mm, *(each.mouth_mm for each in config.antennas)] == [28, "connector", -4.5]
     assert "exists" in labctl("init").refusal()
 
 
@@ -267,3 +275,31 @@ def test_the_guided_run_continues_skips_and_repeats(labctl, monkeypatch):
         "waiting",
     ]
     assert Path("run/superseded/1-open-waveguide-S11-1/1-open-waveguide-S11.s1p").exists()
+
+
+N9912A = 'sim.analyser = "n9912a"\n'
+
+
+def test_an_analyser_without_phase_agrees_for_both_antennas(labctl):
+    Path("lab.toml").write_text(N9912A + "range.height_mm = 300")
+    found = labctl("run", "lab.toml", "--sim", "--json").json["patterns"]
+    assert [(each["verdict"], each["gated"], each["findings"]) for each in found] == [
+        ("agrees", True, [])
+    ] * 2
+    assert [each["hpbw_error_deg"] for each in found] == pytest.approx([0, 0], abs=0.5)
+
+
+def test_missing_readings_are_named_and_can_be_typed_in_at_the_bench(labctl, monkeypatch):
+    Path("lab.toml").write_text(N9912A + 'antennas = ["horn"]')
+    unguided = labctl("scan", "lab.toml", "--sim", "--json")
+    assert unguided.err.index("lacks mouth_mm of horn and [range] height_mm") < unguided.err.index("72/72")
+    assert unguided.json["patterns"][0]["finding_codes"] == ["no_mouth", "no_height"]
+
+    monkeypatch.setattr(sys, "stdin", io.StringIO("m\n\n300\nlots\n22\n\n\n"))
+    arguments = ["scan", "lab.toml", "--sim", "--out", "run", "--json"]
+    guided = labctl(*arguments, "--guided", "--live", "off")
+    assert all(text in guided.err for text in ("Step 10e", "50 cm", "rotation axis", "mouth NOT KNOWN"))
+    for found in (guided.json, labctl(*arguments, "--resume").json):
+        assert (found["patterns"][0]["mouth_mm"], found["patterns"][0]["finding_codes"]) == (22, [])
+    Path("lab.toml").write_text(N9912A + 'antennas = [{ antenna = "horn", mouth_mm = 21 }]')
+    assert labctl(*arguments, "--resume").json["patterns"][0]["mouth_mm"] == 21

@@ -136,7 +136,8 @@ class TestDryRun:
         labctl("predict", "waveguide", "--freq", "6GHz", "--csv", "cuts.csv")
         files = 's11_file = "s11.s1p"\nh_plane_file = "angles"\n'
         files += 'e_plane_file = { file = "cuts.csv", level_column = 3 }\n'
-        Path("lab.toml").write_text(f'[[antennas]]\nantenna = "waveguide"\n{files}')
+        ruler = 'mouth_mm = "connector"\n[range]\nheight_mm = 300'
+        Path("lab.toml").write_text(f'[[antennas]]\nantenna = "waveguide"\n{files}{ruler}')
         found = labctl("run", "lab.toml", "--out", "home", "--json").json
         assert [each["verdict"] for each in found["patterns"]] == ["agrees", "agrees"]
         assert found["patterns"][0]["hpbw_deg"] == pytest.approx(

@@ -104,7 +104,7 @@ def test_limits_are_checked_before_anything_exists(tmp_path):
 def test_resume_goes_on_from_the_next_angle(interrupted):
     earlier = stored_files(interrupted)
     (partial,) = assess(RunFolder.open(interrupted)).patterns
-    assert (len(earlier), partial.comparison.cleaned.scan.partial) == (22, True)
+    assert (len(earlier), partial.analysis.pattern.scan.partial) == (22, True)
     assert measure(CONFIG, interrupted, simulation=Simulation(), resume=True).manifest.finished
     assert earlier.items() < stored_files(interrupted).items()
     moves = [
@@ -186,7 +186,7 @@ def test_magnitude_only_is_carried_through(tmp_path):
     assert (run.manifest.steps[0].parameter, run.manifest.steps[0].has_phase) == ("S21", False)
     assert "S21_re" not in (tmp_path / "1-horn-H.csv").read_text()
     assert not any(read_measurement(tmp_path / name).has_phase for name in ("1-horn-H", "1-horn-H.csv"))
-    assert assess(run).patterns[0].comparison.cleaned.why_no_gate == "the data have no phase"
+    assert assess(run).patterns[0].analysis.pattern.echo_free.gated is None
 
 
 def test_a_repeated_step_keeps_its_first_data(tmp_path):
@@ -245,11 +245,11 @@ def test_format_version_1_opens_whole(tmp_path):
     folder = shutil.copytree(DATA / "run_v1", tmp_path / "run")
     results = assess(RunFolder.open(folder))
     assert [(each.step.id, len(each.sweep.values)) for each in results.reflections] == [("1-guide-S11", 21)]
-    assert [(each.step.id, len(each.comparison.cleaned.scan.angle_deg)) for each in results.patterns] == [
+    assert [(each.step.id, len(each.analysis.pattern.scan.angle_deg)) for each in results.patterns] == [
         ("1-guide-H", 12),
         ("1-guide-E", 7),
     ]
-    assert [each.comparison.cleaned.raw.hpbw_deg for each in results.patterns] == pytest.approx(
+    assert [each.analysis.pattern.raw.hpbw_deg for each in results.patterns] == pytest.approx(
         [76, 98.5], abs=1.5
     )
 

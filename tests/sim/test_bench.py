@@ -5,6 +5,7 @@ from scipy.constants import c
 from sim import Bench, Room
 from sim.response import reflection
 from tests.rigs import HORN
+from theory import Dipole
 
 BAND = np.linspace(5e9, 6e9, 401)
 
@@ -33,3 +34,14 @@ def test_the_seed_decides_the_noise():
     first, again, other = (Bench(HORN, seed=seed).measure("S21", BAND, 1e3, 0) for seed in (1, 1, 2))
     assert np.array_equal(first, again)
     assert not np.array_equal(first, other)
+
+
+def test_a_metal_table_adds_the_image_of_the_source():
+    """Isotropic in this plane, a dipole hears the image weakened only by its dip and its longer path."""
+    dipole, room = Dipole(length_mm=1), Room(source_gain_dbi=3)
+    alone = Bench(dipole, room).transmission(30, BAND)
+    over = Bench(dipole, room.model_copy(update={"height_mm": 200, "table": "metal"})).transmission(30, BAND)
+    path = np.hypot(0.5, 0.4)
+    assert over / alone - 1 == pytest.approx(
+        (0.5 / path) ** 2 * np.exp(-2j * np.pi * BAND * (path - 0.5) / c), abs=0.01
+    )

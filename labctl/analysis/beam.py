@@ -1,0 +1,87 @@
+"""The fourth stage: the figures of the beam, with every earlier doubt carried through to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labctl.analysis.cut import Cut
+from labctl.analysis.doubts import NEPERS_PER_DB, Budget, Doubt, Term
+from labctl.analysis.sensitivity import hpbw_per_magnitude, interpolation_weights, level_per_degree
+from labctl.analysis.smoothing import BeamFit, fit_beam
+from theory.basics import Array
+
+UNKNOWN_SCATTER_DB = 0.2  # for a beam of so few samples that none is to spare
+
+
+@dataclass(frozen=True)
+class Beam:
+    """`points` keep their scatter, and are scored and plotted. The figures are read from `curve`."""
+
+    points: Cut
+    curve: Cut
+    scatter_db: float  # that the curve leaves out
+    hpbw_deg: float | None
+    hpbw_budget: Budget | None  # in degrees
+    peak_budget: Budget  # in dB
+
+    @property
+    def interval_deg(self) -> float | None:
+        return self.hpbw_budget.interval if self.hpbw_budget else None
+
+    @property
+    def side_lobe_db(self) -> float | None:
+        return None if self.hpbw_deg is None else self.curve.side_lobe_db(self.scatter_db)
+
+
+def _scatter(fit: BeamFit | None) -> Doubt:
+    if fit is None:
+        return Doubt("noise", level=UNKNOWN_SCATTER_DB * NEPERS_PER_DB, shared=False)
+    return Doubt("noise", level=fit.scatter_db * NEPERS_PER_DB, shared=False, freedom=fit.freedom)
+
+
+def _sampling(cut: Cut, hpbw_deg: float) -> Term:
+    """How far a spline through the power reads from the one through the field."""
+    squared = Cut(cut.angle_deg, cut.magnitude**2, cut.closed)
+    other = squared.edges_at(squared.peak_magnitude / 2)
+    if other is None:
+        return Term("sampling", float(np.median(np.diff(cut.angle_deg))))
+    return Term("sampling", abs(other[1] - other[0] - hpbw_deg))
+
+
+def read_beam(
+    angle_deg: Array,
+    values: Array,
+    doubts: tuple[Doubt, ...],
+    *,
+    noise_is_known: bool,
+    floor: float | None,
+    misses_boresight: bool,
+) -> Beam:
+    """There is no HPBW where the strongest lobe so far may not be the main one, or drowns below `floor`."""
+    # Where the noise is not known, the fit's own misses count as scatter, and so are in the interval.
+    fit, known = fit_beam(angle_deg, values, closely=noise_is_known), np.isfinite(values)
+    smooth = fit.applied(values) if fit else values
+    curve = Cut.of(angle_deg, smooth)
+    if not noise_is_known:
+        doubts = (*doubts, _scatter(fit))
+
+    def budget(per_magnitude: Array) -> Budget:
+        per_level = per_magnitude * np.abs(np.nan_to_num(smooth))
+        if fit:
+            per_level = fit.projected(per_level)
+        return Budget.of(doubts, per_level, per_level * level_per_degree(curve, angle_deg))
+
+    drowned = (floor or 0) > curve.peak_magnitude / np.sqrt(2)
+    hpbw_deg = None if misses_boresight or drowned else curve.hpbw_deg
+    hpbw_budget = None
+    if hpbw_deg is not None:
+        hpbw_budget = budget(hpbw_per_magnitude(curve, angle_deg, known)).plus(_sampling(curve, hpbw_deg))
+    at_peak = interpolation_weights(angle_deg, known, curve.peak_deg)
+    return Beam(
+        points=Cut.of(angle_deg, values),
+        curve=curve,
+        scatter_db=fit.scatter_db if fit and fit.smooths else 0.0,
+        hpbw_deg=hpbw_deg,
+        hpbw_budget=hpbw_budget,
+        peak_budget=budget(at_peak / curve.peak_magnitude / NEPERS_PER_DB),
+    )

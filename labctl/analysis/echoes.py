@@ -1,0 +1,164 @@
+"""The second stage: the room's echoes are taken out of the cut, or else counted among its doubts.
+
+With phase, a gate first removes the late ones. Then, with phase or without, what is left of them on the
+main beam is fitted as ripple over frequency.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from labctl.analysis.cut import Cut
+from labctl.analysis.doubts import Doubt
+from labctl.analysis.gating import LONGEST_RINGING_S, Gated, gate
+from labctl.analysis.noise import MIN_FREQUENCIES, Noise
+from labctl.analysis.resonance import ringing
+from labctl.analysis.setup import Model, Setup
+from labctl.analysis.shape import Ripples, Sweeps, separate_ripple
+from labctl.data import Scan
+from labctl.units import format_hertz
+from theory.basics import MM, Array
+from theory.fullwave.mesh import TooLarge
+from theory.threads import one_thread
+
+MIN_BANDWIDTH_HZ = 0.5e9
+MIN_POINTS = 21
+NEARBY = 0.3  # of the frequency, on each side: further away, an antenna is another antenna
+WEAKEST_USED = 0.1  # in power, against the wanted frequency
+ABOVE_CUTOFF = 1.05
+FAR_AWAY_MM = 1e3 / MM
+FLOOR_ABOVE_NOISE = np.sqrt(10)  # 10 dB, where noise moves a point by about 2 dB
+
+
+@dataclass(frozen=True)
+class EchoFree:
+    """The cut at the wanted frequency. `gated` and `ripples` are found whether or not they are `removed`."""
+
+    values: Array
+    removed: bool
+    obstacle: str  # why echoes cannot be removed, if they cannot
+    noise: float | None  # rms in `values`, reverberation included
+    doubts: tuple[Doubt, ...]
+    gated: Gated | None = None
+    ripples: Ripples | None = None
+
+    @property
+    def floor(self) -> float | None:
+        """The magnitude below which a point is noise."""
+        return self.noise * FLOOR_ABOVE_NOISE if self.noise else None
+
+
+def _obstacle(scan: Scan) -> str:
+    frequency = scan.frequency_hz
+    if len(frequency) < MIN_POINTS:
+        lacks = "" if scan.has_phase else "the data have no phase, "
+        return f"{lacks}there are {len(frequency)} frequencies, and at least {MIN_POINTS} are needed"
+    if np.ptp(frequency) < MIN_BANDWIDTH_HZ:
+        span = format_hertz(float(np.ptp(frequency)))
+        return f"the bandwidth is {span}, and at least {format_hertz(MIN_BANDWIDTH_HZ)} is needed"
+    step = np.ptp(frequency) / (len(frequency) - 1)
+    if np.abs(frequency - frequency[0] - step * np.arange(len(frequency))).max() > 0.02 * step:
+        return "the frequencies are not evenly spaced"
+    if 1 / step < 3 * LONGEST_RINGING_S:
+        return f"steps of {format_hertz(step)} are so coarse that echoes fold onto the direct path"
+    if not np.isfinite(scan.values).all():
+        return "some angles lack some frequencies"
+    return ""
+
+
+def _around(column: int, usable: Array) -> slice:
+    gaps = np.flatnonzero(~usable)
+    return slice(gaps[gaps < column].max(initial=-1) + 1, gaps[gaps > column].min(initial=len(usable)))
+
+
+def _where_it_works(scan: Scan, column: int) -> tuple[Scan, int]:
+    """Without the ends of the band at which the antenna is weak: its pattern may do anything there."""
+    count, apart_hz = len(scan.frequency_hz), np.abs(scan.frequency_hz - scan.frequency_hz[column])
+    power = uniform_filter1d(np.mean(np.abs(scan.values) ** 2, axis=0), max(count // 20, 1))
+    reach_hz = max(MIN_BANDWIDTH_HZ, np.sort(apart_hz)[min(2 * MIN_POINTS, count) - 1])
+    band = _around(column, (power > WEAKEST_USED * power[column]) | (apart_hz <= reach_hz))
+    return replace(
+        scan, frequency_hz=scan.frequency_hz[band], values=scan.values[:, band]
+    ), column - band.start
+
+
+def _nearby(frequency_hz: Array, column: int, model: Model | None) -> slice:
+    wanted_hz, lowest_hz = frequency_hz[column], ABOVE_CUTOFF * model.antenna.cutoff_hz if model else 0.0
+    is_near = np.abs(frequency_hz - wanted_hz) <= max(NEARBY * wanted_hz, MIN_BANDWIDTH_HZ)
+    return _around(column, is_near & (frequency_hz >= min(lowest_hz, wanted_hz)))
+
+
+def _predicted(sweeps: Sweeps, setup: Setup, model: Model | None) -> Array | None:
+    """The full-wave model's sweeps, which tell how the antenna's own pattern bends over frequency."""
+    if model is None or not model.has_near_field:
+        return None
+    distance_mm = FAR_AWAY_MM if setup.distance == "unknown" else setup.range.distance_mm
+    source_mm = distance_mm * np.exp(1j * np.radians(sweeps.turn_deg)) - (setup.mouth_mm or 0)
+    try:
+        return model.received(sweeps.frequency_hz, source_mm, sweeps.turn_deg)
+    except TooLarge:
+        return None
+
+
+def _as_doubt(source: str, changes: Array, values: Array) -> Doubt:
+    """From what changes each angle (rows) at many frequencies (columns): any one of them might be ours."""
+    relative = changes.T / np.maximum(np.abs(values), 1e-300) / np.sqrt(changes.shape[1])
+    if np.iscomplexobj(relative):
+        relative = relative * np.exp(-1j * np.angle(values))
+        relative = np.r_[relative.real, relative.imag] / np.sqrt(2)
+    return Doubt(source, level=relative)
+
+
+def _noise_doubt(rms: float, values: Array) -> Doubt:
+    """Half of the noise's power moves the magnitude, and the other half the phase."""
+    return Doubt("noise", level=rms / np.sqrt(2) / np.maximum(np.abs(values), rms + 1e-300), shared=False)
+
+
+def remove_echoes(scan: Scan, column: int, noise: Noise, setup: Setup, model: Model | None) -> EchoFree:
+    raw, obstacle = scan.values[:, column], _obstacle(scan)
+    if not noise.from_sweeps or noise.rms is None:
+        return EchoFree(raw, False, obstacle, noise.rms, ())
+    untouched = EchoFree(raw, False, obstacle, noise.clutter, (_noise_doubt(noise.rms, raw),))
+
+    scan, column = _where_it_works(scan, column)
+    with one_thread():
+        resonances = ringing(scan.frequency_hz, scan.values, noise.rms)
+        gated = gate(scan, column, noise.rms, resonances) if scan.has_phase and not obstacle else None
+        direct = gated.direct if gated else scan.values
+        band = _nearby(scan.frequency_hz, column, model)
+        if band.stop - band.start < MIN_FREQUENCIES:
+            return _only_gated(untouched, scan, column, gated, setup)
+    mean_pattern = Cut.of(scan.angle_deg, np.linalg.norm(direct[:, band], axis=1))
+    sweeps = Sweeps(
+        turn_deg=scan.angle_deg - mean_pattern.facing_deg,
+        frequency_hz=scan.frequency_hz[band],
+        values=direct[:, band],
+        column=column - band.start,
+        noise=noise.rms,
+        resonances=resonances[band],
+        gate_s=gated.gate_s if gated else None,
+    )
+    predicted = _predicted(sweeps, setup, model)
+    with one_thread():
+        ripples = separate_ripple(sweeps, setup, predicted)
+
+    if obstacle or not setup.range.gate:
+        left_in = _as_doubt("echoes", ripples.removed_from(scan.values[:, band]), raw)
+        return replace(untouched, gated=gated, ripples=ripples, doubts=(left_in, *ripples.doubts))
+    doubts = (_noise_doubt(noise.rms * ripples.noise_gain, ripples.values), *ripples.doubts)
+    return EchoFree(ripples.values, True, "", gated.noise if gated else noise.clutter, doubts, gated, ripples)
+
+
+def _only_gated(untouched: EchoFree, scan: Scan, column: int, gated: Gated | None, setup: Setup) -> EchoFree:
+    """For a sweep that has too few points near the wanted frequency to show a ripple."""
+    if gated is None:
+        few = f"fewer than {MIN_FREQUENCIES} frequencies lie near the wanted one"
+        return replace(untouched, obstacle=untouched.obstacle or few)
+    values, late = gated.direct[:, column], scan.values - gated.direct
+    if not setup.range.gate:
+        return replace(untouched, gated=gated, doubts=(_as_doubt("echoes", late, untouched.values),))
+    # What the gate got wrong has the angular shape of what it removed.
+    leaked = late * gated.leakage / max(np.sqrt(np.mean(np.abs(late) ** 2)), 1e-300)
+    doubts = _noise_doubt(gated.noise, values), _as_doubt("echoes", leaked, values)
+    return EchoFree(values, True, "", gated.noise, doubts, gated)

@@ -1,0 +1,110 @@
+"""The one way from a scan to its figures, score and findings. Every command and the report go through it.
+
+Each stage takes what the earlier ones returned, and returns its result with its doubts about it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from labctl.analysis.beam import read_beam
+from labctl.analysis.compare import Comparison, compare, oversize_prediction
+from labctl.analysis.cut import Cut
+from labctl.analysis.echoes import remove_echoes
+from labctl.analysis.finding import Finding
+from labctl.analysis.geometry import correct_range
+from labctl.analysis.model_findings import better_fit, lacks_a_beam, model_findings
+from labctl.analysis.noise import estimate_noise
+from labctl.analysis.pattern import Pattern
+from labctl.analysis.range_findings import range_findings
+from labctl.analysis.score import Prediction
+from labctl.analysis.setup import Model, Setup, Statements
+from labctl.data import Scan
+from labctl.errors import InputError
+from theory import Antenna
+from theory.basics import Plane
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What a cut is scored against: an antenna, by `model` or its best one, or a ready prediction.
+
+    `rivals` are other antennas that may have been mounted by mistake.
+    """
+
+    source: Antenna | Prediction
+    plane: Plane
+    model: str | None = None
+    rivals: Sequence[Antenna] = ()
+
+
+@dataclass(frozen=True)
+class Analysis:
+    pattern: Pattern
+    comparison: Comparison | None  # None if nothing was expected
+    findings: list[Finding]
+
+
+def _measured_pattern(
+    scan: Scan, column: int, frequency_hz: float | None, setup: Setup, model: Model | None
+) -> Pattern:
+    raw = Cut.of(scan.angle_deg, scan.values[:, column])
+    misses_boresight = scan.partial and bool(np.isnan(raw.magnitude_at(0.0)))
+    noise = estimate_noise(scan, column, setup)
+    echo_free = remove_echoes(scan, column, noise, setup, model)
+    corrected = correct_range(scan.angle_deg, echo_free, frequency_hz, scan.has_phase, setup, model)
+    beam = read_beam(
+        corrected.angle_deg,
+        corrected.values,
+        noise.doubts + echo_free.doubts + corrected.doubts,
+        noise_is_known=noise.from_sweeps,
+        floor=echo_free.floor,
+        misses_boresight=misses_boresight,
+    )
+    return Pattern(scan, column, setup, raw, misses_boresight, noise, echo_free, corrected, beam)
+
+
+def analyse_pattern(
+    scan: Scan, frequency_hz: float | None, statements: Statements, expected: Expectation | None = None
+) -> Analysis:
+    """The cut of `scan` at or nearest to `frequency_hz`. The scan itself is left as it is."""
+    column = scan.column_at(frequency_hz)
+    if np.isfinite(scan.frequency_hz[column]):
+        frequency_hz = float(scan.frequency_hz[column])
+    model = None
+    if expected and isinstance(expected.source, Antenna):
+        if frequency_hz is None:
+            raise InputError("the file does not state its frequency; give --freq")
+        model = Model(
+            expected.source, expected.plane, expected.source.far_field(frequency_hz, expected.model)
+        )
+
+    setup = statements.setup_for(scan, model)
+    pattern = _measured_pattern(scan, column, frequency_hz, setup, model)
+    if expected is None:
+        return Analysis(pattern, None, range_findings(pattern))
+
+    if model:
+        prediction = Prediction.of(model.field, model.plane)
+        oversize = oversize_prediction(model, setup.range.build_tolerance_mm)
+    else:
+        assert isinstance(expected.source, Prediction)
+        prediction, oversize = expected.source, None
+    comparison = compare(pattern, prediction, oversize)
+    if cause := lacks_a_beam(comparison):
+        return Analysis(pattern, comparison, [cause])  # the other checks measure against a main beam
+
+    findings = []
+    if model:
+        # A model that does not describe the antenna must not correct its measurement.
+        if mix_up := better_fit(comparison, model, expected.rivals):
+            pattern = _measured_pattern(scan, column, frequency_hz, setup, mix_up[0])
+            findings.append(mix_up[1])
+        elif comparison.verdict == "disagrees" and model.has_near_field:
+            pattern = _measured_pattern(scan, column, frequency_hz, setup, None)
+        if pattern is not comparison.pattern:
+            comparison = compare(pattern, prediction, oversize)
+    return Analysis(
+        pattern, comparison, findings + model_findings(comparison, model) + range_findings(pattern)
+    )

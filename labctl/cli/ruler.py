@@ -1,0 +1,47 @@
+"""Asking for the three ruler readings, beside a drawing of them."""
+
+from collections.abc import Callable
+
+from labctl.cli.arguments import number_in
+from labctl.cli.output import remark
+from labctl.config import Config
+from labctl.errors import InputError
+
+Ask = Callable[[str], str]
+# In ASCII, which every console can show.
+DRAWING = r"""
+   source                               antenna
+      __/|                           |\______
+     |__ | . . . . . . . . . . . . . | ______|  - - - - -
+       |\|                           |/   :            ^
+       | :                           :    :            | height
+       | :                           |<-->| mouth      |
+       | :<---------- distance ---------->|            v
+   ====+==================================+================ table
+                                    rotation axis
+"""
+
+
+def _question(config: Config, index: int, key: str) -> str:
+    if key == "distance_mm":
+        return "Distance: from the source's opening to the rotation axis, in mm"
+    if key == "height_mm":
+        return "Height: from the table to the middle of the opening, in mm"
+    antenna = config.antennas[index].antenna
+    question = f"Mouth of {antenna.label}: from the rotation axis forwards to its opening, in mm"
+    return (
+        question if antenna.connector_mm is None else f"{question}, or connector if it turns about its feed"
+    )
+
+
+def ask_reading(config: Config, index: int, key: str, ask: Ask) -> Config:
+    """The config with one of its `readings` as typed. An empty answer keeps it."""
+    present = config.readings(index)[key]
+    shown = f"{present:g}" if isinstance(present, float) else present or "not known"
+    while typed := ask(f"{_question(config, index, key)} [{shown}]:").lower():
+        number = number_in(typed.removesuffix("mm"))
+        try:
+            return config.with_readings(index, {key: typed if number is None else number})
+        except InputError as error:
+            remark(f"  {error}")
+    return config

@@ -68,6 +68,8 @@ class Antenna(Value):
         return frequency_hz >= self.cutoff_hz * CUTOFF_SLACK
 
     def far_field(self, frequency_hz: float, model: str | None = None) -> FarField:
+        if not self.models:
+            raise ModelError(f"{self.label} has only a name; give its file a kind and sizes to predict it")
         model = model or self.models[0]
         if model not in self.models:
             raise ModelError(f"a {self.kind} antenna has no model {model!r}; use {', '.join(self.models)}")

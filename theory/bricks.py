@@ -19,12 +19,13 @@ DRAFT = 0.6  # the mesh for comparing shapes, good to about 0.3° and 2 %
 PROBE_STEP_MM = 0.5
 POSITIONS_TUNED = 5
 MAX_BRICKS = 200
+GUIDE_STUDS, FLARE_STUDS = 1, 2  # the walls' thickness: 1×N bricks in step 6d, and 2×N in step 9d
 Point = TypeVar("Point")
 
 
 @dataclass(frozen=True)
 class Kit:
-    """Walls are one `pitch_mm` thick. A flare grows by one pitch on each side at a step."""
+    """A flare grows by one `pitch_mm` on each side at a step."""
 
     pitch_mm: float
     layer_mm: float
@@ -56,7 +57,7 @@ class Kit:
     ) -> LayeredAntenna:
         steps_h, steps_e, flare_layers = shape
         steps, wall = max(steps_h, steps_e), 2 * self.pitch_mm
-        sections = [(self.guide_mm, self.guide_layers)]
+        sections = []
         for step in range(1, steps + 1):
             width, height = (
                 side + wall * -(-n * step // steps) for side, n in zip(self.guide_mm, shape, strict=False)
@@ -65,18 +66,18 @@ class Kit:
                 ((width, height), flare_layers * step // steps - flare_layers * (step - 1) // steps)
             )
 
-        def ring(inner: tuple[float, float], around: tuple[float, float], count: int) -> list[Layer]:
-            outer = (around[0] + wall, around[1] + wall)
+        def ring(inner: tuple[float, float], bricks: int, count: int) -> list[Layer]:
+            outer = (inner[0] + bricks * wall, inner[1] + bricks * wall)
             return [Layer(inner_mm=inner, outer_mm=outer, length_mm=count * self.layer_mm)] if count else []
 
-        layers = ring((0, 0), self.guide_mm, 1)
-        for (inner, count), (above, _) in zip(sections, [*sections[1:], sections[-1]], strict=True):
-            # The last layer under a step is two bricks wide, to carry the next section.
-            layers += (
-                ring(inner, inner, count)
-                if above == inner
-                else ring(inner, inner, count - 1) + ring(inner, above, 1)
-            )
+        plate = (self.guide_mm[0] + wall, self.guide_mm[1] + wall)
+        layers = [Layer(inner_mm=(0, 0), outer_mm=plate, length_mm=self.layer_mm)]
+        # The guide's top layer carries the flare, so it is of the flare's bricks.
+        carrying = 1 if steps else 0
+        layers += ring(self.guide_mm, GUIDE_STUDS, self.guide_layers - carrying)
+        layers += ring(self.guide_mm, FLARE_STUDS, carrying)
+        for inner, count in sections:
+            layers += ring(inner, FLARE_STUDS, count)
         return LayeredAntenna(name=name, layers=tuple(layers), probe=probe)
 
 

@@ -19,6 +19,7 @@ from theory.basics import (
     wavelength,
     wavenumber,
 )
+from theory.feeds import FEEDS
 
 FeedField = Callable[[Array, Array], tuple[Array, Array]]  # co- and cross-polar, in any scale
 
@@ -42,13 +43,11 @@ class Reflector(Antenna):
     @field_validator("feed", mode="before")
     @classmethod
     def _of_any_kind(cls, keys: object) -> object:
-        from theory.kinds import KINDS  # which lists this class too
-
         if not isinstance(keys, dict):
             return keys
-        if str(keys.get("kind")) not in KINDS:
-            raise ValueError(f"kind must be one of {', '.join(KINDS)}")
-        return KINDS[keys["kind"]].model_validate(keys)
+        if str(keys.get("kind")) not in FEEDS:
+            raise ValueError(f"kind must be one of {', '.join(FEEDS)}")
+        return FEEDS[keys["kind"]].model_validate(keys)
 
     @model_validator(mode="after")
     def _has_one_feed(self) -> Self:

@@ -14,10 +14,10 @@ from skrf.vi.vna.keysight import FieldFox
 from benchmarks.soak import HORN
 from drivers import SweepSettings
 from labctl.config import Config
-from labctl.files.run_folder import Visit
 from labctl.measure.experiment import measure
 from labctl.measure.operator import Operator
 from labctl.measure.station import Simulation
+from labctl.runs.run_folder import Visit
 from sim import Bench, BenchServer
 from sim.bench import sweep_time_s
 from sim.rotator_devices import CONTROLLERS

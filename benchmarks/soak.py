@@ -15,10 +15,10 @@ from drivers import InstrumentError
 from drivers.transcript import replay
 from labctl.config import Config, RotatorConfig
 from labctl.data import wrapped
-from labctl.files.run_folder import MANIFEST, RunFolder
-from labctl.files.wire_log import read_transcript, transcripts
 from labctl.measure.experiment import measure
 from labctl.measure.station import Simulation
+from labctl.runs.run_folder import MANIFEST, RunFolder
+from labctl.runs.wire_log import read_transcript, transcripts
 from sim import Bench
 from sim.analyser_models import MODELS
 from sim.faults import FAULTS, Faults

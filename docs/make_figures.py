@@ -8,9 +8,9 @@ from pathlib import Path
 from PIL import Image
 
 import labctl
-from labctl.files.toml import shipped_names
-from labctl.report.drawings import drawing
+from labctl.course.drawings import drawing
 from labctl.report.single_plots import save_plot, save_prediction
+from labctl.toml_files import shipped_names
 
 IMAGES = Path(__file__).parent / "img"
 

@@ -24,6 +24,7 @@ class ManualRotator(Rotator):
             way = (
                 f", towards {'higher' if angle_deg > self._angle_deg else 'lower'} angles to spare the cable"
             )
+        self._angle_deg = None  # if the operator gives up half-way, it may stand anywhere
         self._ask(f"Turn the table to {angle_deg:g}°{dial}{way}, then step back")
         self._angle_deg = angle_deg
 

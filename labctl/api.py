@@ -7,16 +7,16 @@ from labctl.analysis import summary
 from labctl.analysis.match import band_match
 from labctl.analysis.pipeline import Expectation, analyse_pattern
 from labctl.analysis.setup import Statements
+from labctl.antenna_files import load_antenna
+from labctl.cache import DiskCache
 from labctl.config import Config, ReflectionConfig, lab_antennas_like, load_config
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
-from labctl.files import read
-from labctl.files.antennas import load_antenna
-from labctl.files.cache import DiskCache
-from labctl.files.selection import Selection
-from labctl.files.toml import validate
+from labctl.formats import read
 from labctl.measure.experiment import measure
 from labctl.measure.station import Simulation
+from labctl.selection import Selection
+from labctl.toml_files import validate
 from theory import Antenna
 from theory.basics import Plane
 from theory.fullwave.memo import solving
@@ -96,9 +96,9 @@ def run_experiment(
 
 def write_report(folder: str | Path) -> Path:
     """Rebuild a run's HTML, PDF and figures. Returns the path of the HTML."""
+    from labctl import reporting
     from labctl.analysis.results import assess
-    from labctl.files.run_folder import RunFolder
-    from labctl.report.build import write_files
+    from labctl.runs.run_folder import RunFolder
 
     with solving(DiskCache()):
-        return write_files(assess(RunFolder.open(folder)))[0]
+        return reporting.write_report(assess(RunFolder.open(folder)))[0]

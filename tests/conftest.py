@@ -1,12 +1,14 @@
 import json
 import os
+from collections import defaultdict
 from dataclasses import dataclass
 
 import pytest
 from hypothesis import settings
 
+from labctl.cache import DiskCache
 from labctl.cli import main
-from labctl.files.cache import DiskCache
+from labctl.report.html import render_html
 from theory.fullwave.memo import solving
 from theory.threads import one_thread
 
@@ -51,3 +53,15 @@ def labctl(capsys, tmp_path, monkeypatch):
         return Outcome(ended.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def quick_reports(monkeypatch):
+    """The HTML without its pictures, and no PDF, for tests that are about something else."""
+
+    def write_page(document, target):
+        page = target / "report.html"
+        page.write_text(render_html(document, defaultdict(bytes)), "utf-8")
+        return page, target / "report.pdf"
+
+    monkeypatch.setattr("labctl.reporting.write_files", write_page)

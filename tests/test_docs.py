@@ -9,7 +9,7 @@ import pytest
 
 from drivers.profile import Commands, Replies, RotatorProfile
 from labctl import config
-from labctl.files.antennas import antenna_from
+from labctl.antenna_files import antenna_from
 from sim import Room
 from sim.faults import FAULTS
 from theory.kinds import KINDS

@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labctl.analysis.compare import Comparison
 from labctl.analysis.doubts import NEPERS_PER_DB, Budget, Term
 from labctl.analysis.pattern import Pattern
 from labctl.config import GainConfig
 from labctl.data import Sweep
-from theory.basics import MM, amplitude_db, gauss_nodes, power_db, wavelength
+from theory.basics import MM, Array, amplitude_db, gauss_nodes, power_db, wavelength
 
 
 @dataclass(frozen=True)
@@ -57,32 +56,26 @@ def gain_of(
     return Gain(realised, without_mismatch, method, Budget(tuple(terms)).interval)
 
 
-def directivity_from_cuts(h: Comparison, e: Comparison) -> float | None:
+def _power_off_axis(pattern: Pattern, theta: Array) -> Array:
+    """Against the peak, as the mean of both sides."""
+    curve = pattern.beam.curve
+    sides = [curve.magnitude_at(curve.facing_deg + side * np.degrees(theta)) for side in (1, -1)]
+    return np.asarray(np.mean(np.nan_to_num(sides) ** 2, axis=0) / curve.peak_magnitude**2)
+
+
+def directivity_from_cuts(h: Pattern, e: Pattern) -> float:
     """Between the planes, the level in dB is taken to blend as cos²φ.
 
     Outside a sector it is taken as nothing.
     """
-    if not (h.covers_beam and e.covers_beam):
-        return None
     theta, weight = gauss_nodes(0, np.pi, 720)
     phi, phi_weight = gauss_nodes(0, np.pi / 2, 16)
     share, share_weight = np.cos(phi)[:, None] ** 2, phi_weight / (np.pi / 2)
-    in_h, in_e = (
-        np.mean(
-            np.nan_to_num(
-                [
-                    each.pattern.beam.curve.magnitude_at(each.overlay.pointing_deg + side * np.degrees(theta))
-                    for side in (1, -1)
-                ]
-            )
-            ** 2,
-            axis=0,
-        )
-        / each.pattern.beam.curve.peak_magnitude**2
-        for each in (h, e)
-    )
+    in_h, in_e = _power_off_axis(h, theta), _power_off_axis(e, theta)
     # A dipole's null does not reach round to its other plane, so a beam in one plane only blends in power.
     blended = (
-        in_h**share * in_e ** (1 - share) if h.hpbw_deg and e.hpbw_deg else in_h * share + in_e * (1 - share)
+        in_h**share * in_e ** (1 - share)
+        if h.beam.hpbw_deg and e.beam.hpbw_deg
+        else in_h * share + in_e * (1 - share)
     )
     return power_db(2 / float(share_weight @ blended @ (weight * np.sin(theta))))

@@ -79,7 +79,7 @@ def better_fit(result: Comparison, model: Model, rivals: Sequence[Antenna]) -> t
     frequency_hz, own_db = model.field.frequency_hz, result.overlay.rms_db or 0
     candidates = [Model(model.antenna, "E" if model.plane == "H" else "H", model.field)]
     for rival in rivals:
-        if not rival.same_shape(model.antenna) and rival.propagates(frequency_hz):
+        if rival.models and not rival.same_shape(model.antenna) and rival.propagates(frequency_hz):
             field = rival.far_field(frequency_hz, solvable_model(rival, frequency_hz))
             candidates.append(Model(rival, model.plane, field))
     fitting = {}

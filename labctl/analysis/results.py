@@ -1,7 +1,7 @@
 """Everything that can be said about a run, from its folder alone."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from labctl.analysis.reflection_findings import reflection_findings
 from labctl.analysis.score import Prediction
 from labctl.analysis.setup import CLOSED_FORM, Statements, solvable_model
 from labctl.data import Sweep
-from labctl.files.manifest import Step
-from labctl.files.run_folder import RunFolder
+from labctl.runs.manifest import Step
+from labctl.runs.run_folder import RunFolder
 from theory import Antenna, ModelError
 from theory.basics import Array, Plane
 from theory.fullwave.mesh import TooLarge
@@ -50,8 +50,8 @@ class PatternResult:
     closed_form: Prediction | None
 
     @property
-    def comparison(self) -> Comparison:
-        assert self.analysis.comparison is not None
+    def comparison(self) -> Comparison | None:
+        """None for an antenna that has only a name."""
         return self.analysis.comparison
 
     @property
@@ -71,8 +71,12 @@ class RunResults:
         return [(part.step, finding) for part in parts for finding in part.findings]
 
     def of_antenna(self, index: int) -> list[PatternResult]:
+        """Those of its cuts that cover its beam."""
+        own = (each for each in self.patterns if each.step.antenna == index)
         return [
-            each for each in self.patterns if each.step.antenna == index and each.comparison.score is not None
+            each
+            for each in own
+            if (each.comparison.score if each.comparison else each.analysis.pattern.beam.hpbw_deg) is not None
         ]
 
     def gain(self, index: int) -> Gain | None:
@@ -89,11 +93,11 @@ class RunResults:
         )
 
     def directivity_dbi(self, index: int) -> float | None:
-        cuts = {each.plane: each.comparison for each in self.of_antenna(index)}
+        cuts = {each.plane: each.analysis.pattern for each in self.of_antenna(index)}
         return directivity_from_cuts(cuts["H"], cuts["E"]) if len(cuts) == 2 else None
 
 
-def _predicted_reflection(antenna: Antenna, frequency_hz: Array) -> Array | None:
+def predicted_reflection(antenna: Antenna, frequency_hz: Array) -> Array | None:
     low, high = (share * antenna.cutoff_hz for share in PREDICTED_S11_SPAN)
     inside = (frequency_hz >= low) & (frequency_hz <= high)
     try:
@@ -107,13 +111,28 @@ def _predicted_reflection(antenna: Antenna, frequency_hz: Array) -> Array | None
     return padded
 
 
+def altered_findings(run: RunFolder, step: Step) -> list[Finding]:
+    if not (altered := run.altered_traces(step)):
+        return []
+    which = altered[0] if len(altered) == 1 else f"{len(altered)} traces, from {altered[0]} on,"
+    return [
+        Finding(
+            "altered_data",
+            f"{which} no longer match{'es' if len(altered) == 1 else ''} the checksum recorded with this "
+            f"run: changed, missing, or from another run.",
+            "Copy the run folder again from where it was measured, or measure the step again with `labctl "
+            "amend`. The checksums guard against mix-ups, not against forgery.",
+        )
+    ]
+
+
 def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
     config = run.manifest.config
     if (sweep := run.sweep(step)) is None:
         return None
     antenna = config.antennas[step.antenna].antenna
-    predicted = _predicted_reflection(antenna, sweep.frequency_hz)
-    findings = reflection_findings(sweep, antenna, predicted)
+    predicted = predicted_reflection(antenna, sweep.frequency_hz)
+    findings = altered_findings(run, step) + reflection_findings(sweep, antenna, predicted)
     return ReflectionResult(
         step, antenna, sweep, band_match(sweep, config.s11.match_band), predicted, findings
     )
@@ -126,12 +145,11 @@ def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
         return None
     subject = config.antennas[step.antenna]
     statements = Statements({}, config.range, config.mouth_of(subject), gate=config.range.gate)
-    model, rivals = (
-        solvable_model(subject.antenna, config.frequency),
-        [each.antenna for each in config.antennas],
-    )
-    expected = Expectation(subject.antenna, step.plane, model, rivals)
+    model = solvable_model(subject.antenna, config.frequency) if subject.antenna.models else None
+    rivals = [each.antenna for each in config.antennas]
+    expected = Expectation(subject.antenna, step.plane, model, rivals) if model else None
     analysis = analyse_pattern(scan, config.frequency, statements, expected)
+    analysis = replace(analysis, findings=altered_findings(run, step) + analysis.findings)
     closed_form = None
     if model == "fullwave":
         with suppress(ModelError):  # a stack that narrows has no smooth twin

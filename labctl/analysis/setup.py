@@ -9,7 +9,7 @@ import numpy as np
 
 from labctl.config import Mouth, RangeConfig, mouth_in_mm
 from labctl.data import Scan
-from labctl.files.toml import validate
+from labctl.toml_files import validate
 from theory import Antenna, FarField, LayeredAntenna
 from theory.basics import LIGHT_SPEED, MM, Array, Plane, wavelength
 from theory.fullwave.mesh import TooLarge

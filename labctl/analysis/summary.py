@@ -214,8 +214,8 @@ def _pattern_rows(pattern: Pattern) -> Rows:
     return rows
 
 
-def verdict_text(result: Comparison) -> str:
-    if result.score is None:
+def verdict_text(result: Comparison | None) -> str:
+    if result is None or result.score is None:
         return "no score"
     if result.is_held_back:
         return f"{result.verdict}: the curves fit, but the HPBW is too uncertain to confirm it"

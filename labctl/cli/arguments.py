@@ -2,9 +2,9 @@
 
 import re
 
+from labctl.antenna_files import load_antenna
 from labctl.config import Config, Subject
 from labctl.errors import InputError
-from labctl.files.antennas import load_antenna
 from theory.basics import Plane
 
 

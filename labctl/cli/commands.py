@@ -47,7 +47,7 @@ def run(
     json: o.Json = False,
 ) -> None:
     """Do the whole experiment and write the report."""
-    from labctl.cli.measuring import Request, measure_and_report
+    from labctl.cli.run import Request, measure_and_report
 
     measure_and_report(Request("run", config, sim, out, seed, resume, guided, live, speed, json))
 
@@ -65,7 +65,7 @@ def s11(
     json: o.Json = False,
 ) -> None:
     """Measure the reflection of one antenna."""
-    from labctl.cli.measuring import Request, measure_and_report
+    from labctl.cli.run import Request, measure_and_report
 
     measure_and_report(Request("s11", config, sim, out, seed, resume, guided, "off", speed, json, antenna))
 
@@ -85,7 +85,7 @@ def scan(
     json: o.Json = False,
 ) -> None:
     """Measure one pattern cut of one antenna."""
-    from labctl.cli.measuring import Request, measure_and_report
+    from labctl.cli.run import Request, measure_and_report
 
     measure_and_report(
         Request("scan", config, sim, out, seed, resume, guided, live, speed, json, antenna, plane)
@@ -105,7 +105,7 @@ def tune(
     json: o.Json = False,
 ) -> None:
     """Watch S11 while you turn the ring, and keep the best trace."""
-    from labctl.cli.measuring import Request, measure_and_report
+    from labctl.cli.run import Request, measure_and_report
 
     measure_and_report(
         Request("s11", config, sim, out, seed, resume, False, live, speed, json, antenna, tunes=True)
@@ -117,12 +117,15 @@ def init(
     file: Annotated[
         Path, Argument(metavar="[FILE]", help="The config to write. [default: lab.toml]", show_default=False)
     ] = Path("lab.toml"),
+    bench: Annotated[
+        Path | None, Option(metavar="FILE", help="Take the bench from your supervisor's file.")
+    ] = None,
     defaults: Annotated[bool, Option("--defaults", help="Ask nothing.")] = False,
 ) -> None:
     """Write a commented config by answering a few questions."""
-    from labctl.cli.initialising import write_config
+    from labctl.cli.init import write_config
 
-    write_config(file, defaults)
+    write_config(file, defaults, bench)
 
 
 @app.command()
@@ -134,6 +137,7 @@ def design(
     search: Annotated[
         bool, Option("--search", help="Search for the best buildable horn and probe (minutes).")
     ] = False,
+    switch: Annotated[bool, Option("--switch", help="Make CONFIG name the files that are written.")] = False,
     gain: Annotated[
         float | None, Option(metavar="DBI", help="Smooth horn: the optimum one for this gain.")
     ] = None,
@@ -150,13 +154,13 @@ def design(
 ) -> None:
     """Fill in the worksheet and plan the horn in bricks, or design a smooth horn."""
     if all(option is None for option in (gain, hpbw_h, hpbw_e, kind, freq, feed_mm)):
-        from labctl.cli.designing import design_in_bricks
+        from labctl.cli.design import design_in_bricks
 
-        design_in_bricks(config, out, search, json)
+        design_in_bricks(config, out, search, switch, json)
     elif search:
         raise BadParameter("--search is for the brick horn, whose targets are in the config")
     else:
-        from labctl.cli.horn_designing import design_smooth
+        from labctl.cli.design_smooth import design_smooth
 
         design_smooth(config, out, kind or "pyramidal", gain, (hpbw_h, hpbw_e), freq, feed_mm, json)
 
@@ -177,15 +181,16 @@ def predict(
     json: o.Json = False,
 ) -> None:
     """Predict an antenna's pattern and S11."""
-    from labctl.cli import predicting
+    from labctl.cli import predict
 
-    predicting.predict(antenna, freq, model, csv, s11, (start, stop, points), plot, json)
+    predict.predict(antenna, freq, model, csv, s11, (start, stop, points), plot, json)
 
 
 @app.command()
 def analyze(
     context: Context,
     file: o.DataFile,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw it, as PNG, SVG or PDF.")] = None,
     freq: o.Freq = None,
     plane: o.Plane = None,
     gate: o.Gate = None,
@@ -207,9 +212,9 @@ def analyze(
     angle_step: o.AngleStep = None,
 ) -> None:
     """Give the figures of a measured pattern or reflection."""
-    from labctl.cli import analysing
+    from labctl.cli import analyze, reading
 
-    analysing.analyze(analysing.Request.of(context.params))
+    analyze.analyze(reading.Request.of(context.params), plot)
 
 
 @app.command()
@@ -243,17 +248,55 @@ def compare(
     angle_step: o.AngleStep = None,
 ) -> None:
     """Score a measured pattern against its prediction."""
-    from labctl.cli import analysing
+    from labctl.cli import compare, reading
 
-    analysing.compare_file(analysing.Request.of(context.params), antenna, prediction, model, plot)
+    compare.compare_file(reading.Request.of(context.params), antenna, prediction, model, plot)
 
 
 @app.command()
 def report(folder: o.RunDir, json: o.Json = False) -> None:
     """Rebuild the report of a run, finished or not."""
-    from labctl.cli.reporting import report_on
+    from labctl.cli.report import report_on
 
     report_on(folder, json)
+
+
+@app.command()
+def amend(
+    folder: o.RunDir,
+    redo: Annotated[
+        list[str] | None,
+        Option(metavar="STEP", help="Measure this step again, such as 2-horn-H. May be repeated."),
+    ] = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Take the antennas, names and range from this config.")
+    ] = None,
+    yes: Annotated[bool, Option("--yes", help="Do not ask before changing the run.")] = False,
+    guided: Annotated[
+        bool | None,
+        Option(
+            "--guided/--unguided", help="Pause before measuring. [default: at a terminal, unless simulated]"
+        ),
+    ] = None,
+    live: o.Live = "auto",
+    json: o.Json = False,
+) -> None:
+    """Measure a step again, add an antenna or correct a setting, and rebuild the report."""
+    from labctl.cli.amend import amend_run
+
+    amend_run(folder, redo or [], config, yes, guided, live, json)
+
+
+@app.command("class")
+def class_(
+    folders: Annotated[list[Path], Argument(metavar="DIR...", help="The groups' run folders.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where the page and the CSV go.")] = Path("class"),
+    json: o.Json = False,
+) -> None:
+    """Give the supervisor one page on many groups' runs."""
+    from labctl.cli.class_ import oversee
+
+    oversee(folders, out, json)
 
 
 @app.command()
@@ -265,7 +308,7 @@ def doctor(
     json: o.Json = False,
 ) -> None:
     """Check the bench before the lab."""
-    from labctl.cli.doctoring import examine
+    from labctl.cli.doctor import examine
 
     examine(config, sim, yes, console, json)
 
@@ -273,7 +316,7 @@ def doctor(
 @app.command()
 def replay(folder: o.RunDir) -> None:
     """Play a run's wire transcript through the drivers again."""
-    from labctl.cli.doctoring import replay_run
+    from labctl.cli.replay import replay_run
 
     replay_run(folder)
 
@@ -301,8 +344,8 @@ def sim(
     json: o.Json = False,
 ) -> None:
     """Serve the simulated instruments on this machine until Ctrl-C."""
-    from labctl.cli import serving
+    from labctl.cli import sim
 
-    serving.serve(
+    sim.serve(
         config, antenna, plane, (analyser, rotator), (port, rotator_port), fault or [], speed, seed or 0, json
     )

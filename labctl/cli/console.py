@@ -1,61 +1,25 @@
 """The operator at a terminal: instructions, questions and progress."""
 
-import shutil
-import sys
-import textwrap
 from collections.abc import Callable
 
 from rich.console import Console, Group
 from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
-from drivers import SweepSetup
-from labctl.cli import guide, ruler
+from labctl.cli import ruler
 from labctl.cli.output import remark
-from labctl.cli.reporting import step_summary
-from labctl.cli.tuning import tune
-from labctl.errors import RunError
-from labctl.files.manifest import Manifest, Step
-from labctl.files.run_folder import RunFolder, Visit
+from labctl.cli.prompts import answer, choose, paragraph
+from labctl.cli.report import step_summary
+from labctl.cli.tune import tune
+from labctl.course import steps
 from labctl.live.growing import GrowingPlot
 from labctl.live.view import LiveView
-from labctl.measure.operator import Operator
-from labctl.measure.station import Station
+from labctl.measure.operator import GoBack, Operator
+from labctl.measure.readings import readings_text
+from labctl.measure.tuning import Tuner
+from labctl.runs.manifest import Manifest, Step
+from labctl.runs.run_folder import RunFolder, Visit
 from theory.basics import Array
-
-WIDEST = 96
-
-
-def answer(question: str) -> str:
-    print(question, end=" ", file=sys.stderr, flush=True)
-    line = sys.stdin.readline()
-    if not line:
-        remark()
-        raise RunError(
-            "labctl needs an answer here, but its input has ended; run it in a terminal, or give --unguided"
-        )
-    return line.strip()
-
-
-def choose(**choices: str) -> str:
-    """The key that was typed. `enter` is the empty answer."""
-    menu = ", ".join(f"[{'Enter' if key == 'enter' else key}] {what}" for key, what in choices.items())
-    while True:
-        typed = answer(f"{menu}:").lower() or "enter"
-        for key, what in choices.items():
-            if typed in (key, what):
-                return key
-
-
-def paragraph(text: str) -> None:
-    remark(
-        textwrap.fill(
-            text,
-            min(WIDEST, shutil.get_terminal_size().columns - 1),
-            initial_indent="  ",
-            subsequent_indent="    ",
-        )
-    )
 
 
 class ConsoleOperator(Operator):
@@ -65,12 +29,18 @@ class ConsoleOperator(Operator):
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
         self._live: Live | None = None
         self._show: Callable[[Visit], None] = lambda visit: None
+        self._drop: Callable[[], None] = lambda: None
 
     def notify(self, message: str) -> None:
         remark(f"note: {message}")
 
     def ask(self, instruction: str) -> None:
-        answer(f"{instruction}. [Enter]")
+        remark(f"{instruction}.")
+        choice = choose(enter="measure", b="back one angle", q="quit")
+        if choice == "q":
+            raise KeyboardInterrupt
+        if choice == "b":
+            raise GoBack
 
     def _open_view(self) -> None:
         if not self._view.open():
@@ -82,24 +52,20 @@ class ConsoleOperator(Operator):
         remark(f"\n[{manifest.steps.index(step) + 1}/{len(manifest.steps)}] {manifest.caption(step)}")
         if not self._guided:
             return True
-        for instruction in guide.instructions(manifest, step):
+        for instruction in steps.instructions(manifest, step):
             paragraph(instruction)
         if step.state == "started" and step.plane:
             paragraph(
                 "This scan was interrupted: leave the antenna and cables as they are, and the table "
                 "facing the source."
             )
-        more = (
-            {"m": "measure with the ruler"}
-            if step.plane
-            else {}
-            if self._always_tunes
-            else {"t": "tune live"}
-        )
+        more = {"m": "enter ruler readings"} if step.plane else {"t": "tune live"}
+        if self._always_tunes:
+            more = {}
         while True:
             if step.plane:
                 remark(ruler.DRAWING)
-                paragraph(guide.readings(manifest.config_for(step), step))
+                paragraph(readings_text(manifest.config_for(step), step))
             if (choice := choose(enter="continue", **more, s="skip", q="quit")) != "m":
                 break
             self._ask_readings(manifest, step)
@@ -114,11 +80,11 @@ class ConsoleOperator(Operator):
             config = ruler.ask_reading(config, step.antenna, key, answer)
         manifest.record_readings(step, config.readings(step.antenna))
 
-    def take_reflection(self, manifest: Manifest, step: Step, station: Station, setup: SweepSetup) -> Array:
+    def take_reflection(self, manifest: Manifest, step: Step, tuner: Tuner) -> Array:
         if not self._tunes:
-            return super().take_reflection(manifest, step, station, setup)
+            return super().take_reflection(manifest, step, tuner)
         self._open_view()
-        return tune(manifest, step, station, setup, self._view, self._console)
+        return tune(manifest, step, tuner, self._view, self._console)
 
     def scan_started(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
         config = manifest.config
@@ -142,7 +108,12 @@ class ConsoleOperator(Operator):
                 plot.add(visit)
                 self._view.show(plot.frame)
 
-        self._show = show
+        def drop() -> None:
+            progress.update(task, advance=-1)
+            if plot:
+                plot.drop()
+
+        self._show, self._drop = show, drop
         # Turned by hand, the prompts come between the frames, so each frame is printed and not redrawn.
         self._frame = Group(self._view, progress)
         if config.rotator.profile != "manual" or manifest.own_simulator:
@@ -153,6 +124,9 @@ class ConsoleOperator(Operator):
         self._show(visit)
         if not self._live and self._console.is_terminal:
             self._console.print(self._frame)
+
+    def angle_dropped(self) -> None:
+        self._drop()
 
     def scan_ended(self) -> None:
         if self._live:
@@ -166,6 +140,6 @@ class ConsoleOperator(Operator):
             return False
         for line in step_summary(run, step):
             paragraph(line)
-        if step.plane is None:
-            paragraph(guide.AFTER_REFLECTION)
+        for line in steps.afterwards(run.manifest, step):
+            paragraph(line)
         return choose(enter="continue", r="repeat") == "r"

@@ -4,9 +4,9 @@ import numpy as np
 
 from labctl.analysis.score import Prediction
 from labctl.analysis.setup import solvable_model
-from labctl.files.manifest import Manifest, Step
-from labctl.files.run_folder import Visit
-from labctl.live.frames import ScanFrame
+from labctl.live.frames import Points, ScanFrame
+from labctl.runs.manifest import Manifest, Step
+from labctl.runs.run_folder import Visit
 from theory.basics import amplitude_db
 
 
@@ -16,11 +16,11 @@ class GrowingPlot:
     def __init__(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
         config = manifest.config
         antenna, angles = config.antennas[step.antenna].antenna, np.arange(-180, 181.0)
-        field = antenna.far_field(config.frequency, solvable_model(antenna, config.frequency))
-        self._predicted = (
-            angles.tolist(),
-            amplitude_db(Prediction.of(field, step.plane or "H").relative(angles)).tolist(),
-        )
+        self._predicted: Points = [], []
+        if antenna.models:
+            field = antenna.far_field(config.frequency, solvable_model(antenna, config.frequency))
+            levels = amplitude_db(Prediction.of(field, step.plane or "H").relative(angles))
+            self._predicted = angles.tolist(), levels.tolist()
         self._title, self._simulated = manifest.caption(step), step.simulated
         self._column = int(np.argmin(np.abs(boresight.frequency_hz - config.frequency)))
         self._peak_db = float(amplitude_db(boresight.values[self._column]))
@@ -33,6 +33,9 @@ class GrowingPlot:
         self._angles.append(visit.angle_deg)
         self._levels.append(float(amplitude_db(visit.values[self._column])))
         self._peak_db = max(self._peak_db, self._levels[-1])
+
+    def drop(self) -> None:
+        del self._angles[-1:], self._levels[-1:]
 
     @property
     def frame(self) -> ScanFrame:

@@ -74,7 +74,8 @@ def _scan(frame: ScanFrame, width: int, height: int) -> list[Text]:
     dots, ring = _Dots(2 * rows, rows), np.arange(0, 360, 6.0)
     for level in (HALF_POWER_DB, -20):
         dots.plot(*_polar(ring, np.full(len(ring), level)), "bright_black")
-    dots.plot(*_polar(*frame.predicted), "default", joined=True)
+    if frame.predicted[0]:
+        dots.plot(*_polar(*frame.predicted), "default", joined=True)
     dots.mark(*_polar(*frame.measured), "•", "bold bright_blue")
     key = Text.assemble(
         ("•", "bold bright_blue"), " measured  ⠤⠤ predicted  0° is up; rings at −3 and −20 dB"

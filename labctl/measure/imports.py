@@ -6,26 +6,48 @@ from pathlib import Path
 from labctl.config import DataFile
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError
-from labctl.files import tidy
-from labctl.files.angle_folder import touchstone_files
-from labctl.files.manifest import Step
-from labctl.files.read import read_measurement, read_scan
-from labctl.files.run_folder import RunFolder, imported_copies
-from labctl.files.text import write_whole
+from labctl.formats.angle_folder import touchstone_files
+from labctl.formats.read import read_measurement, read_scan
+from labctl.runs.finding_runs import step_at
+from labctl.runs.manifest import Step
+from labctl.runs.run_folder import RunFolder, imported_copies
 
 
 def read_for(step: Step, source: DataFile, frequency_hz: float) -> Sweep | Scan:
+    """Another run's file is read with that run's manifest, which knows more about it."""
+    origin = step_at(Path(source.file))
+    stored = origin[0].data(origin[1]) if origin else None
     if step.plane:
-        scan = read_scan(source.file, source, plane=step.plane)
+        scan = stored if isinstance(stored, Scan) else read_scan(source.file, source, plane=step.plane)
         try:
             scan.column_at(frequency_hz)
         except InputError as error:
             raise InputError(f"{source.file}: {error}; set the config's frequency") from None
         return scan
-    sweep = read_measurement(source.file, source)
+    sweep = stored or read_measurement(source.file, source)
     if not isinstance(sweep, Sweep) or not sweep.is_reflection:
         raise InputError(f"{source.file} is named as s11_file but holds no reflection over frequency")
     return sweep
+
+
+def _keep_its_history(run: RunFolder, step: Step, origin: RunFolder, original: Step) -> None:
+    step.came_from = original.came_from or origin.path.name
+    step.started = original.started or origin.manifest.started
+    step.settings, step.calibrated = original.settings, original.calibrated
+    step.analyser = original.analyser or origin.manifest.instruments.get("analyser")
+    if original.plane and original.imported is None:
+        step.planned_angles = origin.planned_angles(original)
+    for name, identity in origin.manifest.instruments.items():
+        run.manifest.instruments.setdefault(name, identity)
+    if original.plane:
+        own, config = run.manifest.config.readings(step.antenna), origin.manifest.config_for(original)
+        theirs = config.readings(original.antenna)
+        theirs["mouth_mm"] = config.mouth_of(config.antennas[original.antenna])
+        step.readings = {
+            key: value for key, value in theirs.items() if value is not None and own[key] is None
+        }
+    if origin.altered_traces(original):
+        run.manifest.notices.append(f"{step.id} was taken from {step.came_from}, where it had been altered")
 
 
 def _originals(source: DataFile) -> list[Path]:
@@ -46,10 +68,12 @@ def store(run: RunFolder, step: Step, source: DataFile, data: Sweep | Scan) -> N
     target.mkdir(parents=True, exist_ok=True)
     for original in _originals(source):
         shutil.copyfile(original, target / original.name)
-    step.imported = f"{path.name}: {data.description}"
+    step.imported = f"{path.name}: {data.description or 'a step of another run'}"
     step.parameter, step.has_phase, step.simulated = data.parameter, data.has_phase, data.simulated
+    if origin := step_at(path):
+        _keep_its_history(run, step, *origin)
     if isinstance(data, Sweep):
         run.save_sweep(step, data)
     else:
         step.in_dbi = data.in_dbi
-        write_whole(run.path / f"{step.id}.csv", tidy.scan_csv(data), durable=True)
+        run.save_imported_scan(step, data)

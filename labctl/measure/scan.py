@@ -1,15 +1,16 @@
 """The scan loop, and the check that lets an interrupted one go on."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
 from drivers import Analyser, Rotator, SweepSetup
 from labctl.errors import RunError
-from labctl.files.manifest import Step
-from labctl.files.run_folder import AFTER, BEFORE, RunFolder, Visit
-from labctl.measure.operator import Operator
+from labctl.measure.operator import GoBack, Operator
+from labctl.runs.manifest import Step
+from labctl.runs.run_folder import AFTER, BEFORE, RunFolder, Visit
 from theory.basics import Array, amplitude_db
 
 LEVEL_TOLERANCE_DB = 0.5
@@ -32,22 +33,36 @@ def scan(
         rotator.confirm()
         return Visit(angle_deg, read_back, setup.frequency_hz, values)
 
+    def first_visit(angle_deg: float) -> Visit:
+        while True:
+            with suppress(GoBack):  # there is nothing to go back to
+                return visit(angle_deg)
+
     earlier, before = run.visits(step), run.reference(step, BEFORE)
     if before is None:
-        run.save_visit(step, BEFORE, before := visit(home))
+        run.save_visit(step, BEFORE, before := first_visit(home))
     else:
-        check_continuity(before, earlier, visit)
-    stored = run.visit_paths(step)
+        check_continuity(before, earlier, first_visit)
+    stored, index = set(run.visit_paths(step)), 0
     operator.scan_started(run.manifest, step, before, earlier)
     try:
-        for index, angle in enumerate(angles):
-            if index not in stored:
-                fresh = visit(angle)
-                run.save_visit(step, index, fresh)
-                operator.angle_saved(fresh)
+        while index <= len(angles):
+            try:
+                if index == len(angles):
+                    run.save_visit(step, AFTER, visit(home))
+                elif index not in stored:
+                    run.save_visit(step, index, fresh := visit(angles[index]))
+                    stored.add(index)
+                    operator.angle_saved(fresh)
+                index += 1
+            except GoBack:
+                if index:
+                    index -= 1
+                    run.set_aside_visit(step, index)
+                    stored.remove(index)
+                    operator.angle_dropped()
     finally:
         operator.scan_ended()
-    run.save_visit(step, AFTER, visit(home))
 
 
 def _distance(first: Array, second: Array) -> float:

@@ -16,12 +16,12 @@ from drivers.serial_rotator import SerialRotator
 from drivers.transcript import Event, RecordedAnalyser, RecordedRotator, Recorder
 from labctl.config import Config, RotatorConfig, Subject
 from labctl.errors import InputError
-from labctl.measure.operator import Operator
 from sim import Bench, BenchServer, SimulatedRotator
 from sim.clock import InstantClock, ScaledClock
 from sim.faults import Faults
 from sim.rotator_devices import CONTROLLERS
-from theory.basics import Array, Plane
+from theory import Antenna, OpenWaveguide
+from theory.basics import MM, Array, Plane, wavelength
 
 # The keys of a profile that do not have to match the simulated controller.
 OWN_CHOICE = {"notice", "baud", "limits_deg", "settle_s", "tolerance_deg", "timeout_s", "boot_s"}
@@ -46,6 +46,14 @@ def simulated_profile(config: Config) -> RotatorProfile | None:
     return shipped.profile
 
 
+def simulated_antenna(subject: Subject, config: Config) -> Antenna:
+    """The antenna itself, or a stand-in for one that has only a name."""
+    if subject.antenna.models:
+        return subject.antenna
+    lam = wavelength(config.frequency) / MM
+    return OpenWaveguide(feed_mm=(0.7 * lam, 0.45 * lam))
+
+
 def check_addresses(config: Config, needs_rotator: bool) -> None:
     if not config.analyser.address:
         raise InputError(
@@ -61,13 +69,13 @@ class Station(ExitStack):
     def __init__(
         self,
         config: Config,
-        operator: Operator,
+        ask: Callable[[str], None],
         notify: Notify,
         simulation: Simulation | None,
         log: Callable[[Event], None] = lambda event: None,
     ) -> None:
         super().__init__()
-        self._config, self._operator, self._notify = config, operator, notify
+        self._config, self._ask, self._notify = config, ask, notify
         self._simulation, self._log = simulation, log
 
     @cached_property
@@ -77,7 +85,10 @@ class Station(ExitStack):
         config, speed = self._config, self._simulation.speed
         clock = ScaledClock(speed) if speed else InstantClock()
         bench = Bench(
-            config.antennas[0].antenna, config.simulated_room, seed=self._simulation.seed, clock=clock
+            simulated_antenna(config.antennas[0], config),
+            config.simulated_room,
+            seed=self._simulation.seed,
+            clock=clock,
         )
         profile = simulated_profile(config)
         return self.enter_context(
@@ -146,12 +157,19 @@ class Station(ExitStack):
     @cached_property
     def rotator(self) -> Rotator:
         if self._config.rotator.profile == "manual":
-            return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._operator.ask)
+            return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._ask)
         return self._rotators[1]
 
     def mount(self, subject: Subject, plane: Plane | None, frequency_hz: Array) -> None:
         """What the operator does by hand on a real bench."""
         if self.server:
+            if not subject.antenna.models:
+                self._notify(
+                    f"the simulator knows nothing of {subject.antenna.label}, and plays an open guide"
+                )
             self.server.bench.mount(
-                subject.antenna, plane, frequency_hz, self._config.simulated_mouth_of(subject)
+                simulated_antenna(subject, self._config),
+                plane,
+                frequency_hz,
+                self._config.simulated_mouth_of(subject),
             )

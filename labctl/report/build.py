@@ -7,15 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from labctl.analysis.results import RunResults
-from labctl.files.notes import read_notes
-from labctl.files.run_folder import writing
-from labctl.files.text import write_whole
 from labctl.report import style
-from labctl.report.content import Figure
+from labctl.report.content import Document, Figure
 from labctl.report.html import render_html
 from labctl.report.pdf import render_pdf, render_pngs
-from labctl.report.sections import describe
+from labctl.text import write_whole
 
 PNG_BATCH = 4
 
@@ -39,11 +35,9 @@ def figure_csv(figure: Figure, simulated: bool) -> str:
     return "\ufeff" + buffer.getvalue()  # without the mark, Excel misreads UTF-8
 
 
-def write_files(results: RunResults) -> tuple[Path, Path]:
-    run = results.run
-    page, pdf, folder = run.path / "report.html", run.path / "report.pdf", run.path / "figures"
-    with writing(run.path), ThreadPoolExecutor(2) as pool:
-        document = describe(results, read_notes(run.path))
+def write_files(document: Document, target: Path) -> tuple[Path, Path]:
+    page, pdf, folder = target / "report.html", target / "report.pdf", target / "figures"
+    with ThreadPoolExecutor(2) as pool:
         svg: dict[str, bytes] = {}
         pngs = []
         with style.styled():
@@ -54,9 +48,6 @@ def write_files(results: RunResults) -> tuple[Path, Path]:
                 pngs.append(pool.submit(render_pngs, batch))
                 svg |= batch
         typeset = pool.submit(render_pdf, document, svg)
-        for step in run.manifest.steps:
-            if step.plane and step.state == "started":
-                run.export_scan(step)
         write_whole(page, render_html(document, svg))
         folder.mkdir(exist_ok=True)
         for figure in document.figures:

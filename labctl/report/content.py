@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from matplotlib.figure import Figure as Canvas
 from numpy.typing import ArrayLike
@@ -17,7 +17,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: Literal["plain", "warning", "note", "answer"] = "plain"
+    style: Literal["plain", "warning", "note"] = "plain"
     kind: Literal["paragraph"] = "paragraph"
 
 
@@ -28,6 +28,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     id: str = ""
+    stressed: Sequence[int] = ()  # the rows to draw the eye to
     kind: Literal["table"] = "table"
 
 
@@ -51,7 +52,15 @@ class Figures:
     kind: Literal["figures"] = "figures"
 
 
-Block = Heading | Paragraph | Table | Figures
+@dataclass(frozen=True)
+class Answer:
+    """The student's own text, as `markdown.nodes_of` gives it. Without any, a box to write in."""
+
+    nodes: Sequence[Mapping[str, Any]]
+    kind: Literal["answer"] = "answer"
+
+
+Block = Heading | Paragraph | Table | Figures | Answer
 
 
 @dataclass

@@ -2,16 +2,18 @@
 
 import base64
 from collections.abc import Mapping
-from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from labctl.report.content import Document
 
 
+def _base64(data: bytes | str) -> str:
+    return base64.b64encode(data if isinstance(data, bytes) else data.encode()).decode()
+
+
 def render_html(document: Document, svg: Mapping[str, bytes]) -> str:
-    source = (files("labctl.report") / "report.html.jinja").read_text("utf-8")
-    template = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
-    return template.render(
-        document=document, svg={name: base64.b64encode(data).decode() for name, data in svg.items()}
-    )
+    loader = PackageLoader("labctl.report", ".")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.filters["base64"] = _base64
+    return environment.get_template("report.html.jinja").render(document=document, svg=svg)

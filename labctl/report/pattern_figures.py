@@ -4,21 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from labctl.analysis.compare import Comparison
 from labctl.analysis.cut import Cut
 from labctl.analysis.gating import Gated
+from labctl.analysis.pipeline import Analysis
 from labctl.analysis.results import PatternResult
 from labctl.analysis.score import Prediction
 from labctl.data import wrapped
 from labctl.report import style
 from labctl.report.content import Figure
-from labctl.report.pattern_plots import balloon_grid, balloon_plot, polar_plot, residual_plot
+from labctl.report.pattern_plots import balloon_grid, balloon_plot, polar_plot, residual_plot, square_plot
 from labctl.report.style import Curve
 from labctl.report.sweep_plots import delay_plot
 from theory import FarField
 from theory.basics import amplitude_db
 
 ANGLES = np.arange(-180, 181.0)
+MANY_POINTS = 120
 PATTERN_AXES = ("angle_deg", "level_db")
 
 
@@ -31,51 +32,69 @@ def predicted_curve(prediction: Prediction, look: style.Look) -> Curve:
     return Curve(prediction.label, angles, amplitude_db(prediction.relative(angles)), look)
 
 
-def measured_curve(name: str, result: Comparison, look: style.Look) -> Curve:
-    angles, levels = result.overlay.angle_deg, result.overlay.measured_db
-    if not result.pattern.beam.curve.closed:  # break the line where nothing was measured
+def measured_curve(name: str, analysis: Analysis, look: style.Look) -> Curve:
+    """As it was laid on its prediction, or else against its own peak."""
+    if result := analysis.comparison:
+        angles, levels = result.overlay.angle_deg, result.overlay.measured_db
+    else:
+        own = _cut_curve(name, analysis.pattern.beam.points, look)
+        angles, levels = own.x, own.y
+    if not analysis.pattern.beam.curve.closed:  # break the line where nothing was measured
         gap = int(np.argmax(np.diff(angles, append=angles[0] + 360))) + 1
         return Curve(name, np.insert(angles, gap, np.nan), np.insert(levels, gap, np.nan), look)
     ends = np.r_[angles[-1] - 360, angles, angles[0] + 360], np.r_[levels[-1], levels, levels[0]]
     return Curve(name, *ends, look)
 
 
-def _raw_curve(raw: Cut) -> Curve:
-    order = np.argsort(wrapped(raw.angle_deg))
-    return Curve("raw", wrapped(raw.angle_deg)[order], raw.level_db[order], style.RAW)
+def _cut_curve(name: str, cut: Cut, look: style.Look) -> Curve:
+    order = np.argsort(wrapped(cut.angle_deg))
+    return Curve(name, wrapped(cut.angle_deg)[order], cut.level_db[order], look)
 
 
-def overlay_figures(
-    stem: str, title: str, result: Comparison, closed_form: Prediction | None
+def _measured_curves(analysis: Analysis, pointing_deg: float) -> list[Curve]:
+    pattern, look = analysis.pattern, style.MEASURED
+    if len(pattern.raw.angle_deg) > MANY_POINTS:
+        look = look | {"markersize": 1.2, "linewidth": 0.5, "zorder": 2.5}
+    if not pattern.is_corrected and abs(pointing_deg) <= 1:
+        return [measured_curve("measured", analysis, look)]
+    return [measured_curve("measured, corrected", analysis, look), _cut_curve("raw", pattern.raw, style.RAW)]
+
+
+def _polar_figure(stem: str, title: str, analysis: Analysis, curves: list[Curve]) -> Figure:
+    pattern, laid = analysis.pattern, analysis.comparison.overlay if analysis.comparison else None
+    edges = pattern.beam.curve.half_power_deg if pattern.beam.hpbw_deg else None
+    spokes = [edge - (laid.pointing_deg if laid else 0) for edge in edges or ()]
+    draw = partial(polar_plot, title, curves, pattern.scan.simulated, spokes, laid.floor_db if laid else None)
+    caption = f"{title}. The two spokes mark the measured half-power angles." if spokes else f"{title}."
+    return Figure(f"{stem}-polar", caption, draw, PATTERN_AXES, series_of(curves))
+
+
+def cut_figures(
+    stem: str, title: str, analysis: Analysis, closed_form: Prediction | None = None
 ) -> list[Figure]:
-    pattern, laid = result.pattern, result.overlay
-    changed = pattern.is_corrected or abs(laid.pointing_deg) > 1
+    """A polar plot, and the same on square axes."""
+    result, simulated = analysis.comparison, analysis.pattern.scan.simulated
+    if analysis.pattern.scan.partial:
+        title += " (partial)"
+    if result is None:
+        curves = _measured_curves(analysis, 0.0)
+        square = partial(square_plot, title, curves, simulated)
+        return [
+            _polar_figure(stem, title, analysis, curves),
+            Figure(f"{stem}-square", "The same cut on square axes.", square, PATTERN_AXES, series_of(curves)),
+        ]
+    laid = result.overlay
     predicted = predicted_curve(result.prediction, style.PREDICTED)
-    look = style.MEASURED | (
-        {"markersize": 1.2, "linewidth": 0.5, "zorder": 2.5} if len(laid.angle_deg) > 120 else {}
-    )
-    curves = [
-        measured_curve("measured, corrected" if changed else "measured", result, look),
-        *([_raw_curve(pattern.raw)] if changed else []),
-        predicted,
-        *([predicted_curve(closed_form, style.CLOSED_FORM)] if closed_form else []),
-    ]
+    curves = [*_measured_curves(analysis, laid.pointing_deg), predicted]
+    if closed_form:
+        curves.append(predicted_curve(closed_form, style.CLOSED_FORM))
     band = None
     if result.oversize:
         spread = np.abs(amplitude_db(result.oversize.relative(predicted.x)) - predicted.y)
         band = predicted.x, predicted.y - spread, predicted.y + spread
-    edges = [edge - laid.pointing_deg for edge in pattern.beam.curve.half_power_deg or () if result.hpbw_deg]
-    simulated = pattern.scan.simulated
-    title += " (partial)" * pattern.scan.partial
     residual = {"error": (laid.angle_deg[laid.scored], laid.residual_db[laid.scored])}
     return [
-        Figure(
-            f"{stem}-polar",
-            f"{title}. The two spokes mark the measured half-power angles.",
-            partial(polar_plot, title, curves, simulated, edges, laid.floor_db),
-            PATTERN_AXES,
-            series_of(curves),
-        ),
+        _polar_figure(stem, title, analysis, curves),
         Figure(
             f"{stem}-residual",
             "The same cut, and measured minus predicted at the scored points."
@@ -91,12 +110,12 @@ def together_figure(stem: str, plane: str, patterns: list[PatternResult]) -> Fig
     curves = [
         measured_curve(
             f"{each.step.antenna + 1}: {each.antenna.label}",
-            each.comparison,
+            each.analysis,
             style.SERIES[n % len(style.SERIES)],
         )
         for n, each in enumerate(patterns)
     ]
-    simulated = any(each.comparison.pattern.scan.simulated for each in patterns)
+    simulated = any(each.analysis.pattern.scan.simulated for each in patterns)
     draw = partial(polar_plot, f"All antennas, {plane}-plane", curves, simulated)
     return Figure(
         stem,

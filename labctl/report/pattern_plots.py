@@ -19,6 +19,7 @@ from theory import FarField
 from theory.basics import HALF_POWER_DB, Array, amplitude_db
 
 FLOOR_DB, TOP_DB = -40.0, 3.0
+MOST_NAMED = 7
 BALLOON_RANGE_DB = 30.0
 
 
@@ -76,6 +77,26 @@ def polar_plot(
     style.draw_curves(
         figure, axes, [replace(c, x=on_polar(c.x, c.y)[0], y=on_polar(c.x, c.y)[1]) for c in curves]
     )
+    return figure
+
+
+def class_plot(title: str, usual: list[Curve], named: list[Curve], simulated: bool) -> Canvas:
+    """The `usual` curves share one entry in the legend."""
+    shown = [replace(curve, name=f"{len(usual)} group{'s' if usual[1:] else ''}") for curve in usual[:1]]
+    figure = square_plot(title, shown + named[:MOST_NAMED], simulated)
+    for curve in usual[1:] + named[MOST_NAMED:]:
+        figure.axes[0].plot(curve.x, curve.y, **curve.look)
+    return figure
+
+
+def square_plot(title: str, curves: list[Curve], simulated: bool) -> Canvas:
+    figure = style.canvas(title, simulated)
+    bottom = style.legend_height(curves) + 0.11
+    axes = figure.add_axes((0.15, bottom, 0.81, 0.9 - bottom), xlabel="Angle (°)", ylabel="Level (dB)")
+    axes.axhline(HALF_POWER_DB, linestyle=":", color=style.GREY, linewidth=1)
+    style.draw_curves(figure, axes, curves)
+    axes.set(xlim=(-180, 180), xticks=np.arange(-180, 181, 60), ylim=(FLOOR_DB, TOP_DB))
+    axes.grid()
     return figure
 
 

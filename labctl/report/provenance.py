@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from labctl.analysis.results import RunResults
-from labctl.files.antennas import antenna_toml
-from labctl.files.manifest import Manifest, Step
+from labctl.antenna_files import antenna_toml
 from labctl.report.content import Block, Heading, Paragraph, Table
+from labctl.runs.manifest import Manifest, Step, local_time
 from labctl.units import format_hertz
 
 
 def _how(step: Step) -> str:
     if step.imported is not None:
-        return f"imported from {step.imported}"
+        origin = (
+            f"; measured on {local_time(step.started or '')} in the run {step.came_from}, with "
+            f"{step.analyser or 'no analyser'}"
+        )
+        return f"imported from {step.imported}{origin if step.came_from else ''}"
     if (settings := step.settings) is None:
         return step.state
     return (
@@ -65,6 +69,7 @@ def provenance(results: RunResults) -> Iterator[Block]:
                 ),
             )
             for subject in config.antennas
+            if subject.antenna.models
         ),
     ]
     yield from (Heading("Settings and provenance"), Table((), rows, "provenance"))

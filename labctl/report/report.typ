@@ -22,14 +22,59 @@
 #let paragraph(it) = {
   if it.style == "warning" {
     block(width: 100%, fill: rgb("#fff4e0"), stroke: (left: 3pt + alert), inset: 7pt, it.text)
-  } else if it.style == "answer" {
-    block(width: 100%, stroke: 0.5pt + muted, radius: 3pt, inset: 8pt, breakable: it.text != "", {
-      if it.text == "" { v(26mm) } else { it.text }
-    })
   } else if it.style == "note" {
     par(text(size: 7.8pt, fill: muted, it.text))
   } else { par(it.text) }
 }
+
+// Typst takes a photo as a file or inside a drawing, and it is given no files.
+#let photo(node) = {
+  let size = "width='" + str(node.width) + "' height='" + str(node.height) + "'"
+  let drawing = "<svg xmlns='http://www.w3.org/2000/svg' " + size + "><image " + size + " href='" + node.address + "'/></svg>"
+  let width = calc.min(150mm, 85mm * node.width / node.height, node.width * 0.2mm)
+  block(width: 100%, breakable: false, align(center, {
+    layout(room => image(bytes(drawing), format: "svg", width: calc.min(width, room.width), alt: node.text))
+    text(size: 7.6pt, fill: muted, node.text)
+  }))
+}
+
+#let written(nodes) = for node in nodes {
+  let inner = if "children" in node and not node.kind.ends-with("_list") { written(node.children) }
+  if node.kind == "paragraph" { parbreak(); inner; parbreak() }
+  else if node.kind == "heading" { block(sticky: true, above: 1.2em, text(size: 10pt, weight: "bold", inner)) }
+  else if node.kind == "bullet_list" { list(..node.children.map(item => written(item.children))) }
+  else if node.kind == "ordered_list" { enum(start: node.start, ..node.children.map(item => written(item.children))) }
+  else if node.kind == "blockquote" { block(stroke: (left: 2pt + rule), inset: (left: 7pt, y: 2pt), inner) }
+  else if node.kind == "em" { emph(inner) }
+  else if node.kind == "strong" { strong(inner) }
+  else if node.kind == "s" { strike(inner) }
+  else if node.kind == "table" {
+    table(
+      columns: node.rows.at(0).len(),
+      stroke: (bottom: 0.5pt + rule, top: none, x: none),
+      fill: (_, y) => if y == 0 { rgb("#eef3f7") },
+      table.header(..node.rows.at(0).map(cell => strong([#written(cell)]))),
+      ..node.rows.slice(1).map(row => row.map(cell => [#written(cell)])).flatten(),
+    )
+  }
+  else if node.kind == "photo" { photo(node) }
+  else if node.kind == "formula" {
+    let drawn = image(bytes(node.svg), format: "svg", height: 1.15em * node.height, alt: node.text)
+    if node.inline { box(baseline: 1.15em * node.below, drawn) } else { align(center, drawn) }
+  }
+  else if node.kind == "code" { raw(node.text) }
+  else if node.kind == "listing" { raw(node.text, block: true) }
+  else if node.kind == "plain" { block(node.text) }
+  else if node.kind == "problem" { text(fill: alert, node.text) }
+  else if node.kind == "hardbreak" { linebreak() }
+  else if node.kind == "hr" { line(length: 100%, stroke: 0.5pt + rule) }
+  else { node.text }
+}
+
+#let answer(it) = block(
+  width: 100%, stroke: 0.5pt + muted, radius: 3pt, inset: 8pt, breakable: it.nodes.len() > 0,
+  if it.nodes.len() == 0 { v(22mm) } else { written(it.nodes) },
+)
 
 #let tabular(it) = {
   set text(size: 8.2pt)
@@ -70,6 +115,7 @@
 #for it in report.blocks {
   if it.kind == "heading" { heading(it.text) }
   else if it.kind == "paragraph" { paragraph(it) }
+  else if it.kind == "answer" { answer(it) }
   else if it.kind == "table" { tabular(it) }
   else { figures(it) }
 }

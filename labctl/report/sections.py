@@ -1,34 +1,28 @@
 """What the report says, section by section."""
 
-from collections.abc import Iterator
-from datetime import datetime
-from functools import partial
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 from labctl.analysis import summary
 from labctl.analysis.gain import Gain
 from labctl.analysis.results import PatternResult, ReflectionResult, RunResults
 from labctl.analysis.score import AGREES, HPBW_LIMIT, MARGINAL, POINTS_PER_LIMIT, RMS_LIMIT_DB
-from labctl.analysis.worksheet import worksheet_rows
-from labctl.files.manifest import Manifest
-from labctl.files.notes import Notes
 from labctl.report import pattern_figures, style
-from labctl.report.content import Block, Document, Figure, Figures, Heading, Paragraph, Table
-from labctl.report.pattern_figures import series_of
+from labctl.report.content import Answer, Block, Document, Figures, Heading, Paragraph, Table
+from labctl.report.markdown import nodes_of
 from labctl.report.provenance import provenance
-from labctl.report.questions import questions
-from labctl.report.style import Curve
-from labctl.report.sweep_plots import reflection_plot, smith_plot
+from labctl.report.reflection_figures import reflection_figures
+from labctl.runs.manifest import Manifest, local_time
+from labctl.runs.notes import Notes
 from labctl.units import format_hertz
 from labctl.units import format_number as number
-from theory.basics import MM, PLANES, amplitude_db
-from theory.guide import rectangular_modes
-from theory.horn import GuideFed
+from theory.basics import PLANES, Plane
 
+INTERVAL_RULE = "The ± of a measured HPBW is its 95 % interval."
 SCORE_RULE = (
     f"The score is 100, less {POINTS_PER_LIMIT} for every {RMS_LIMIT_DB:g} dB of RMS error or, if that "
     f"costs more, for every {HPBW_LIMIT:.0%} of HPBW error beyond the measured interval and the build "
-    f"tolerance. From {AGREES} it agrees, from {MARGINAL} it is marginal. The ± of a measured HPBW is its "
-    "95 % interval."
+    f"tolerance. From {AGREES} it agrees, from {MARGINAL} it is marginal. {INTERVAL_RULE}"
 )
 WHY_MODELS_DIFFER = (
     "Closed form and full wave differ because the closed form, aperture theory, assumes an undisturbed "
@@ -38,20 +32,46 @@ WHY_MODELS_DIFFER = (
 )
 
 
-def _target_deg(manifest: Manifest, pattern: PatternResult) -> float | None:
-    """The worksheet's target belongs to flared antennas on the worksheet's guide."""
-    design, antenna = manifest.config.design, pattern.antenna
-    flared = isinstance(antenna, GuideFed) and antenna.opening_mm != antenna.guide_mm
-    if (
-        not flared
-        or design.frequency != manifest.config.frequency
-        or abs(antenna.cutoff_hz / design.te10_cutoff - 1) > 0.15
-    ):
-        return None
-    return design.hpbw_h_deg if pattern.plane == "H" else design.hpbw_e_deg
+@dataclass(frozen=True)
+class Additions:
+    """What a course adds to the report: blocks before the measurements and after them, and its targets."""
+
+    before: Sequence[Block] = ()
+    after: Sequence[Block] = ()
+    answered: Collection[str] = ()  # the sections of the notes that those blocks show
+    target_deg: Callable[[int, Plane], float | None] = lambda antenna, plane: None
 
 
-def _summary(results: RunResults) -> Iterator[Block]:
+def _summary_row(pattern: PatternResult, target_deg: float | None) -> list[str]:
+    result, beam = pattern.comparison, pattern.analysis.pattern.beam
+    closed_form_deg = fullwave_deg = score = None
+    verdict = "no score"
+    if result:
+        if result.prediction.name == "fullwave":
+            fullwave_deg = result.prediction.hpbw_deg
+            closed_form_deg = pattern.closed_form.hpbw_deg if pattern.closed_form else None
+        else:
+            closed_form_deg = result.prediction.hpbw_deg
+        verdict = result.verdict or verdict
+        if result.is_held_back:
+            verdict += ": too uncertain to confirm"
+        else:
+            score = result.score
+    if pattern.analysis.pattern.scan.partial:
+        verdict += " (partial)"
+    widths = [number(width, 1, "°") for width in (target_deg, closed_form_deg, fullwave_deg)]
+    measured = summary.with_interval(beam.hpbw_deg, beam.interval_deg)
+    return [pattern.antenna.label, pattern.plane, *widths, measured, number(score), verdict]
+
+
+def _without_empty_columns(header: Sequence[str], rows: list[list[str]], name: str) -> Table:
+    used = [column for column in range(len(header)) if any(row[column] != "–" for row in rows)]
+    return Table(
+        [header[column] for column in used], [[row[column] for column in used] for row in rows], name
+    )
+
+
+def _summary(results: RunResults, additions: Additions) -> Iterator[Block]:
     manifest = results.run.manifest
     if manifest.simulated:
         yield Paragraph(
@@ -65,43 +85,27 @@ def _summary(results: RunResults) -> Iterator[Block]:
         if s.state != "done"
     ]:
         yield Paragraph(f"PARTIAL: this run lacks {'; '.join(missing)}.", "warning")
+    if altered := [manifest.caption(step) for step, each in results.findings if each.code == "altered_data"]:
+        yield Paragraph(
+            f"ALTERED: the data of the {'; '.join(altered)} are not those that this run stored.", "warning"
+        )
     yield Heading("Summary")
     rows = []
     for pattern in results.patterns:
-        result = pattern.comparison
-        is_fullwave = result.prediction.name == "fullwave"
-        closed_form = pattern.closed_form if is_fullwave else result.prediction
-        widths = (
-            _target_deg(manifest, pattern),
-            closed_form.hpbw_deg if closed_form else None,
-            result.prediction.hpbw_deg if is_fullwave else None,
+        index = pattern.step.antenna
+        target_deg = manifest.config.antennas[index].target_deg(pattern.plane) or additions.target_deg(
+            index, pattern.plane
         )
-        measured = summary.with_interval(result.hpbw_deg, result.interval_deg)
-        verdict: str = result.verdict or "no score"
-        if result.is_held_back:
-            verdict += ": too uncertain to confirm"
-        if result.pattern.scan.partial:
-            verdict += " (partial)"
-        rows.append(
-            [
-                pattern.antenna.label,
-                pattern.plane,
-                *(number(w, 1, "°") for w in widths),
-                measured,
-                number(None if result.is_held_back else result.score),
-                verdict,
-            ]
-        )
+        rows.append(_summary_row(pattern, target_deg))
     if rows:
         yield Paragraph(f"Half-power beamwidths at {format_hertz(manifest.config.frequency)}:")
-        yield Table(
-            ("Antenna", "Plane", "Target", "Closed form", "Full wave", "Measured", "Score", "Verdict"),
-            rows,
-            "summary",
-        )
+        header = ("Antenna", "Plane", "Target", "Closed form", "Full wave", "Measured", "Score", "Verdict")
+        yield _without_empty_columns(header, rows, "summary")
         if any(each.closed_form for each in results.patterns):
             yield Paragraph(WHY_MODELS_DIFFER)
-        yield Paragraph(SCORE_RULE, "note")
+        yield Paragraph(
+            SCORE_RULE if any(each.comparison for each in results.patterns) else INTERVAL_RULE, "note"
+        )
     for each in results.reflections:
         if match := each.match:
             band = " to ".join(map(format_hertz, match.band_hz))
@@ -117,7 +121,7 @@ def _summary(results: RunResults) -> Iterator[Block]:
 
 def _reflection(result: ReflectionResult, manifest: Manifest) -> Iterator[Block]:
     title, sweep, antenna = manifest.caption(result.step), result.sweep, result.antenna
-    traces = [("measured", sweep.values, style.SWEPT)]
+    traces = []
     rows = summary.reflection_rows(sweep, result.match)
     if result.predicted is not None:
         traces.append(("full wave, assumed probe", result.predicted, style.CLOSED_FORM | {"zorder": 5}))
@@ -129,40 +133,18 @@ def _reflection(result: ReflectionResult, manifest: Manifest) -> Iterator[Block]
         )
     if result.step.calibrated is False:
         rows.append(("Calibration", "none by the user, so the trace includes the cable"))
-    modes = (
-        rectangular_modes(antenna.guide_mm[0] * MM, antenna.guide_mm[1] * MM)
-        if isinstance(antenna, GuideFed)
-        else []
+    figures = reflection_figures(
+        result.step.id, title, sweep, manifest.config.s11.match_band, antenna, traces
     )
-    cutoffs = {mode.name: mode.cutoff_hz for mode in modes}
-    in_db = [
-        Curve(name, sweep.frequency_hz / 1e9, amplitude_db(values), look) for name, values, look in traces
-    ]
-    on_chart = [Curve(name, values.real, values.imag, look) for name, values, look in traces]
-    draw = partial(reflection_plot, title, in_db, manifest.config.s11.match_band, cutoffs, sweep.simulated)
-    caption = f"{title}. The band to match is shaded" + (
-        "; upright lines are the guide's cut-offs." if modes else "."
-    )
-    figures = [Figure(f"{result.step.id}-db", caption, draw, ("frequency_ghz", "s11_db"), series_of(in_db))]
-    if sweep.has_phase:
-        ends = format_hertz(sweep.frequency_hz[0]), format_hertz(sweep.frequency_hz[-1])
-        caption = (
-            f"Smith chart, normalised to {sweep.reference_ohm:g} Ω; the dotted circle is −10 dB. "
-            "Any cable beyond the calibration turns the measured curve."
-        )
-        draw = partial(smith_plot, title, on_chart, ends, sweep.simulated)
-        figures.append(
-            Figure(f"{result.step.id}-smith", caption, draw, ("real", "imaginary"), series_of(on_chart))
-        )
     yield from (Heading(title), Figures(figures), Table((), rows, f"{result.step.id}-figures"))
 
 
 def _pattern(pattern: PatternResult, manifest: Manifest) -> Iterator[Block]:
     title, result = manifest.caption(pattern.step), pattern.comparison
     yield Heading(title)
-    yield Figures(pattern_figures.overlay_figures(pattern.step.id, title, result, pattern.closed_form))
+    yield Figures(pattern_figures.cut_figures(pattern.step.id, title, pattern.analysis, pattern.closed_form))
     yield Table((), summary.analysis_rows(pattern.analysis), f"{pattern.step.id}-figures")
-    for warning in result.prediction.field.warnings if result.prediction.field else ():
+    for warning in result.prediction.field.warnings if result and result.prediction.field else ():
         yield Paragraph(f"On the prediction: {warning}.", "note")
 
 
@@ -190,18 +172,18 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
             )
         )
     for index, pattern in {each.step.antenna: each for each in results.patterns}.items():
-        if field := pattern.comparison.prediction.field:
+        field = pattern.comparison.prediction.field if pattern.comparison else None
+        if field:
             balloons.append(
                 pattern_figures.balloon_figure(f"{pattern.step.id[:-2]}-3d", pattern.antenna.label, field)
             )
-            gain = results.gain(index)
-            cells = [
-                number(value, 2, " dBi") for value in (field.directivity_dbi, results.directivity_dbi(index))
-            ]
-            rows.append([pattern.antenna.label, *cells, *_gain_cells(gain)])
-    if not rows:
+        directivities = field.directivity_dbi if field else None, results.directivity_dbi(index)
+        cells = [*(number(value, 2, " dBi") for value in directivities), *_gain_cells(results.gain(index))]
+        if set(cells) != {"–"}:
+            rows.append([pattern.antenna.label, *cells])
+    if not (rows or figures):
         return
-    yield Heading("The antennas compared")
+    yield Heading("The antennas compared" if len(manifest.config.antennas) > 1 else "Overview")
     yield from (Figures(group) for group in (figures, balloons) if group)
     header = (
         "Antenna",
@@ -211,10 +193,8 @@ def _all_antennas(results: RunResults) -> Iterator[Block]:
         "Gain without mismatch",
         "Gain by",
     )
-    used = [column for column in range(len(header)) if column < 2 or any(row[column] != "–" for row in rows)]
-    yield Table(
-        [header[column] for column in used], [[row[column] for column in used] for row in rows], "gain"
-    )
+    if rows:
+        yield _without_empty_columns(header, rows, "gain")
 
 
 def _findings(results: RunResults) -> Iterator[Block]:
@@ -227,26 +207,23 @@ def _findings(results: RunResults) -> Iterator[Block]:
         yield Paragraph("None of the checks that these data allow found anything.")
 
 
-def _day(stamp: str) -> str:
-    try:
-        return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M}"
-    except ValueError:
-        return stamp
+def _amendments(manifest: Manifest) -> Iterator[Block]:
+    if rows := [(local_time(each.time), change) for each in manifest.amendments for change in each.changes]:
+        yield Heading("Amendments")
+        yield Table((), rows, "amendments")
 
 
-def describe(results: RunResults, notes: Notes) -> Document:
+def describe(results: RunResults, notes: Notes, additions: Additions) -> Document:
     manifest, config = results.run.manifest, results.run.manifest.config
-    blocks = [*_summary(results), Heading("Worksheet"), Table((), worksheet_rows(config.design), "worksheet")]
+    blocks = [*_summary(results, additions), *additions.before]
     for reflection in results.reflections:
         blocks += _reflection(reflection, manifest)
     for pattern in results.patterns:
         blocks += _pattern(pattern, manifest)
-    blocks += [*_all_antennas(results), *_findings(results)]
-    if manifest.task == "run":
-        blocks += questions(config, notes)
-    if own_text := "\n\n".join(
-        filter(None, [*(notes.answers if manifest.task != "run" else ()), notes.remarks])
-    ):
-        blocks += [Heading("Remarks"), Paragraph(own_text, "answer")]
-    subtitle = " · ".join(filter(None, [config.students, _day(manifest.started)]))
-    return Document(config.title, subtitle, manifest.simulated, [*blocks, *provenance(results)])
+    blocks += [*_all_antennas(results), *_findings(results), *additions.after]
+    if remarks := [passage for passage in notes.passages if passage.section not in additions.answered]:
+        blocks += [Heading("Remarks"), Answer(nodes_of(remarks, notes.folder))]
+    subtitle = " · ".join(filter(None, [config.students, local_time(manifest.measured_on)]))
+    return Document(
+        config.title, subtitle, manifest.simulated, [*blocks, *_amendments(manifest), *provenance(results)]
+    )

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure as Canvas
 
 from labctl.analysis.score import Prediction
 from labctl.errors import InputError
-from labctl.files.text import write_whole
 from labctl.report import style
 from labctl.report.pattern_plots import polar_plot
 from labctl.report.style import Curve
+from labctl.text import write_whole
 from labctl.units import format_hertz
 from theory import FarField
 from theory.basics import PLANES

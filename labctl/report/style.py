@@ -40,6 +40,10 @@ SERIES: tuple[Look, ...] = tuple(
         (ORANGE, (0, (8, 3))),
     )
 )
+ONE_OF_MANY: Look = {"color": BLUE, "linewidth": 0.8, "alpha": 0.45}
+ODD_ONE_OUT: tuple[Look, ...] = tuple(
+    look for look in SERIES if look["color"] not in (BLUE, PREDICTED["color"])
+)
 SIZE = (4.6, 4.3)
 MAX_LABEL = 26
 _PARAMETERS: Any = {

@@ -36,19 +36,21 @@ def delay_plot(title: str, curve: Curve, gate_ns: tuple[float, float], simulated
 def reflection_plot(
     title: str,
     curves: list[Curve],
-    band_hz: tuple[float, float],
+    band_hz: tuple[float, float] | None,
     cutoffs_hz: Mapping[str, float],
     simulated: bool,
+    parameter: str,
 ) -> Canvas:
     """The curves are in GHz and dB."""
     figure = style.canvas(title, simulated)
-    axes = _axes(figure, curves, "Frequency (GHz)", "S11 (dB)")
+    axes = _axes(figure, curves, "Frequency (GHz)", f"{parameter} (dB)")
     low, high = curves[0].x[0], curves[0].x[-1]
-    lowest = max(min(min(curve.y.min() for curve in curves), -28) - 2, -70)
+    lowest = max(min(min(np.nanmin(curve.y) for curve in curves), -28) - 2, -70)
     axes.set(ylim=(lowest, max(2, curves[0].y.max() + 1)))
     if high > low:
         axes.set_xlim(low, high)
-    axes.axvspan(band_hz[0] / 1e9, band_hz[1] / 1e9, color=style.BLUE, alpha=0.07, linewidth=0)
+    if band_hz:
+        axes.axvspan(band_hz[0] / 1e9, band_hz[1] / 1e9, color=style.BLUE, alpha=0.07, linewidth=0)
     axes.axhline(MATCHED_DB, linestyle=":", color=style.GREY, linewidth=1)
     last = -np.inf
     for name, cutoff in cutoffs_hz.items():

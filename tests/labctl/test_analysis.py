@@ -186,4 +186,4 @@ def test_gain_by_both_methods_and_directivity_from_two_cuts():
         gain = gain_of(of_guide.pattern, of_horn.pattern, GainConfig(reference="horn", **method), 6e9, s11)
         assert (gain.realised_dbi, gain.gain_dbi) == pytest.approx((truth[guide], 7.18), abs=0.05)
     e_plane = studies.compared(scan_in(room, horn, 0, "E"), horn, "E").comparison
-    assert directivity_from_cuts(of_horn, e_plane) == pytest.approx(9.87, abs=0.3)
+    assert directivity_from_cuts(of_horn.pattern, e_plane.pattern) == pytest.approx(9.87, abs=0.3)

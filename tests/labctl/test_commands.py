@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from labctl import load_antenna, load_config, read_measurement, run_experiment
-from labctl.files.cache import DiskCache
-from labctl.files.toml import shipped_names
+from labctl.cache import DiskCache
+from labctl.toml_files import shipped_names
 from tests.rigs import DATA
 from theory import bricks
 from theory.fullwave import memo
@@ -71,7 +71,7 @@ def test_a_mistake_gets_one_line_and_status_2(labctl, arguments, says):
         ("[scan]\nstep = 5", "unknown key scan.step; did you mean step_deg?"),
         ('frequency = "6 Gz"', "frequency: '6 Gz' is not a frequency"),
         ("frequency = 6 GHz", "a frequency goes in quotes"),
-        ('frequency = "5.555 GHz"', "exactly on frequency"),
+        ('frequency = "5.555 GHz"\nscan = { start = "5 GHz", stop = "6 GHz" }', "exactly on frequency"),
         ('[range]\ndistance_mm = "50 cm"', "range.distance_mm should be a valid number"),
         ("[range]\ndistance_mm = 0,5", "decimals take a point"),
         ("[range]\ndistance_mm = 0.5", "range.distance_mm should be greater"),
@@ -113,7 +113,9 @@ def test_every_kind_has_a_shipped_example():
     assert {load_antenna(name).kind for name in shipped_names("antennas")} == set(KINDS)
 
 
-@pytest.mark.parametrize("name", sorted(set(shipped_names("antennas")) - {"horn", "waveguide"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(shipped_names("antennas")) - {"horn", "handout_horn", "waveguide"})
+)
 def test_every_kind_is_simulated_and_compared_with_no_special_case(labctl, name):
     subject = f'antennas = [{{ antenna = "{name}", planes = ["E"] }}]\nrange.distance_mm = 20000\n'
     subject += "sim.room = { distance_mm = 20000, noise_dbm = -130 }\n"
@@ -136,9 +138,9 @@ def test_design_writes_the_shipped_antennas_and_keeps_an_edited_file(labctl):
     assert [*found["feed_mm"], *found["aperture_mm"], found["directivity_dbi"]] == pytest.approx(
         [39.97, 19.99, 55.98, 36.04, 10.07], abs=0.005
     )
-    assert found["fullwave"]["hpbw_h_deg"] == pytest.approx(54.1, abs=0.2)
+    assert found["fullwave"]["hpbw_h_deg"] == pytest.approx(53.6, abs=0.2)
     assert [load_antenna(f"design/{name}.toml") for name in ("horn", "waveguide")] == [
-        load_antenna("horn"),
+        load_antenna("handout_horn"),
         load_antenna("waveguide"),
     ]
     assert Path("design/horn.old1.toml").read_text() == "# mine"
@@ -230,7 +232,7 @@ def test_doctor(labctl, monkeypatch):
     assert "POS 0.00" in labctl("doctor", "lab.toml", "--sim", "--console").out
 
 
-def test_sim_serves_any_client_and_its_data_are_marked(labctl):
+def test_sim_serves_any_client_and_its_data_are_marked(labctl, quick_reports):
     Path("served.toml").write_text('antennas = ["open_guide"]\n')
     command = [
         sys.executable,
@@ -255,14 +257,6 @@ def test_sim_serves_any_client_and_its_data_are_marked(labctl):
     assert found["reflections"][0]["match"]["worst_db"] < -10
 
 
-def test_tuning_keeps_the_best_trace(labctl, monkeypatch):
-    worst = []
-    for keys in ("\n", "+-k"):
-        monkeypatch.setattr(sys, "stdin", io.StringIO(keys))
-        worst.append(labctl("tune", "--sim", "--json").json["reflections"][0]["match"]["worst_db"])
-    assert worst[1] < worst[0] - 0.3
-
-
 def test_the_guided_run_continues_skips_and_repeats(labctl, monkeypatch):
     Path("lab.toml").write_text(QUICK + 'antennas = [{ antenna = "waveguide", s11 = true }, "horn"]\n')
     monkeypatch.setattr(sys, "stdin", io.StringIO("\nr\nwhat\n\n\ns\nq\n"))
@@ -280,7 +274,7 @@ def test_the_guided_run_continues_skips_and_repeats(labctl, monkeypatch):
 N9912A = 'sim.analyser = "n9912a"\n'
 
 
-def test_an_analyser_without_phase_agrees_for_both_antennas(labctl):
+def test_an_analyser_without_phase_agrees_for_both_antennas(labctl, quick_reports):
     Path("lab.toml").write_text(N9912A + "range.height_mm = 300")
     found = labctl("run", "lab.toml", "--sim", "--json").json["patterns"]
     assert [(each["verdict"], each["gated"], each["findings"]) for each in found] == [
@@ -289,7 +283,7 @@ def test_an_analyser_without_phase_agrees_for_both_antennas(labctl):
     assert [each["hpbw_error_deg"] for each in found] == pytest.approx([0, 0], abs=0.5)
 
 
-def test_missing_readings_are_named_and_can_be_typed_in_at_the_bench(labctl, monkeypatch):
+def test_missing_readings_are_named_and_can_be_typed_in_at_the_bench(labctl, quick_reports, monkeypatch):
     Path("lab.toml").write_text(N9912A + 'antennas = ["horn"]')
     unguided = labctl("scan", "lab.toml", "--sim", "--json")
     assert unguided.err.index("lacks mouth_mm of horn and [range] height_mm") < unguided.err.index("72/72")

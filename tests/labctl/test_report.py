@@ -15,10 +15,10 @@ import pytest
 from rich.console import Console
 
 from labctl import load_antenna
-from labctl.files.notes import read_notes
+from labctl.course.drawings import bricks_of
 from labctl.live.frames import ScanFrame, TuneFrame
 from labctl.live.view import LiveView
-from labctl.report.drawings import bricks_of
+from labctl.runs.notes import read_notes
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PROBE = """<script>addEventListener("load", () => { document.title = JSON.stringify({
@@ -95,7 +95,7 @@ class TestDryRun:
             "H",
             "50.7°",
             "57.8°",
-            "54.0°",
+            "53.6°",
             measured,
             f"{horn['score']:.1f}",
             "agrees",
@@ -106,12 +106,7 @@ class TestDryRun:
         manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
         manifest["config"]["title"] = manifest["config"]["antennas"][1]["antenna"]["name"] = HOSTILE
         (folder / "manifest.json").write_text(json.dumps(manifest))
-        notes = (
-            (folder / "notes.txt")
-            .read_text()
-            .replace("reflects? ==", f"reflects? ==\nThe probe. {HOSTILE}")
-            .encode("utf-16")
-        )
+        notes = f"== Question 1: reflects? ==\nThe probe. {HOSTILE}".encode("utf-16")
         (folder / "notes.txt").write_bytes(notes)
         assert (
             labctl("report", folder, "--json").json["patterns"][1]["score"]
@@ -153,7 +148,11 @@ def test_no_note_is_lost_whatever_happens_to_the_headings(tmp_path):
         "loose\n== Question 2: x ==\ntwo\n= Question 1 =\nmore\n== Remarks ==\nlast"
     )
     notes = read_notes(tmp_path)
-    assert (notes.answers, notes.remarks) == (("", "two\n= Question 1 =\nmore"), "loose\n\nlast")
+    assert [(each.section, each.text) for each in notes.passages] == [
+        ("Remarks", "loose"),
+        ("Question 2", "two\n= Question 1 =\nmore"),
+        ("Remarks", "last"),
+    ]
 
 
 @pytest.mark.parametrize("odd", [False, True])

@@ -20,11 +20,11 @@ from drivers.transcript import Divergence, replay
 from labctl import InputError, RunError, read_measurement
 from labctl.analysis.results import assess
 from labctl.config import Config
-from labctl.files.run_folder import RunFolder, writing
-from labctl.files.wire_log import read_transcript, transcripts
 from labctl.measure.experiment import measure
 from labctl.measure.operator import Operator
 from labctl.measure.station import Simulation
+from labctl.runs.run_folder import RunFolder, writing
+from labctl.runs.wire_log import read_transcript, transcripts
 from sim import Bench, BenchServer
 from sim.clock import ScaledClock
 from sim.faults import ALWAYS, Faults
@@ -64,7 +64,7 @@ def test_the_files_open_in_other_tools_and_say_that_they_are_simulated(tmp_path)
     config = Config.model_validate(CONFIG.model_dump() | {"antennas": [{"antenna": HORN, "s11": True}]})
     measure(config, tmp_path, simulation=Simulation())
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert (manifest["format_version"], manifest["finished"]) == (1, True)
+    assert (manifest["format_version"], manifest["finished"]) == (2, True)
     assert manifest["steps"][1]["settings"]["power_dbm"] == 0
     assert "N9914A" in manifest["instruments"]["analyser"]
     table = pd.read_csv(tmp_path / "1-horn-H.csv")
@@ -133,7 +133,7 @@ def test_resume_takes_in_a_corrected_file(tmp_path):
 
 def test_resume_refuses_other_settings(interrupted):
     for config, simulation, says in (
-        (changed(CONFIG, scan={"power_dbm": -5}), Simulation(), "scan.power_dbm was 0.0 and is now -5"),
+        (changed(CONFIG, scan={"power_dbm": -5}), Simulation(), "scan.power_dbm was 0 and is now -5"),
         (CONFIG, Simulation(seed=3), "seed was 0"),
         (CONFIG, None, "with --sim"),
     ):
@@ -259,6 +259,6 @@ def test_a_newer_or_damaged_run_is_named(interrupted):
     path.write_bytes(path.read_bytes()[:900])
     with pytest.raises(InputError, match=r"deg.s2p is missing or damaged"):
         assess(RunFolder.open(interrupted))
-    (interrupted / "manifest.json").write_text('{"format_version": 2}')
+    (interrupted / "manifest.json").write_text('{"format_version": 3}')
     with pytest.raises(InputError, match="newer labctl"):
         RunFolder.open(interrupted)

@@ -1,0 +1,46 @@
+"""Antenna files."""
+
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from labctl.errors import InputError
+from labctl.toml_files import locate, read_toml, validate
+from theory import Antenna
+from theory.kinds import KINDS
+from theory.unmodelled import Unmodelled
+
+
+def load_antenna(name: str | Path, base: Path | None = None) -> Antenna:
+    """Read a TOML file, relative to `base` if given, or the shipped antenna of that name."""
+    path = locate(str(name), "antennas", base or Path())
+    return antenna_from({"name": path.stem} | read_toml(path), str(path))
+
+
+def antenna_from(keys: dict[str, Any], source: str = "") -> Antenna:
+    kind = keys.get("kind")
+    if kind == "unmodelled" or set(keys) == {"name"}:
+        return validate(Unmodelled, keys, source)
+    if not isinstance(kind, str) or kind not in KINDS:
+        found = "is missing" if kind is None else f"{kind!r} is unknown"
+        raise InputError(f"{source}{': ' if source else ''}kind {found}; use one of {', '.join(KINDS)}")
+    return validate(KINDS[kind], keys, source)
+
+
+def _inline(value: object) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        if value and isinstance(value[0], dict):
+            return "[\n" + "".join(f"  {_inline(item)},\n" for item in value) + "]"
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
+
+
+def antenna_toml(antenna: Antenna) -> str:
+    """One key, or one layer, to a line."""
+    keys = antenna.model_dump(mode="json", exclude_none=True)
+    return "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())

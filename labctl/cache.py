@@ -1,0 +1,38 @@
+"""Full-wave results on disk. Whatever goes wrong here is only a miss."""
+
+import io
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_cache_path
+
+from labctl.text import write_whole
+from theory.basics import Array
+
+
+class DiskCache:
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder or Path(
+            os.environ.get("LABCTL_CACHE") or user_cache_path("labctl", appauthor=False)
+        )
+
+    def get(self, key: str) -> dict[str, Array] | None:
+        try:
+            # The archive's checksums catch damage, and the key inside catches a file under the wrong name.
+            with np.load(
+                io.BytesIO((self._folder / f"{key}.npz").read_bytes()), allow_pickle=False
+            ) as archive:
+                arrays = dict(archive)
+            whole = str(arrays.pop("key")) == " ".join([key, *sorted(arrays)])
+        except Exception:  # numpy, zipfile and zlib each have their own errors for a damaged file
+            return None
+        return arrays if whole else None
+
+    def put(self, key: str, arrays: dict[str, Array]) -> None:
+        buffer = io.BytesIO()
+        np.savez(buffer, key=" ".join([key, *sorted(arrays)]), **arrays)  # type: ignore[arg-type]
+        with suppress(OSError):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            write_whole(self._folder / f"{key}.npz", buffer.getvalue())

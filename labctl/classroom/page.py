@@ -1,0 +1,200 @@
+"""The class as one page, a table for a spreadsheet, and JSON keys."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from labctl.analysis import summary
+from labctl.analysis.results import PatternResult
+from labctl.analysis.run_summary import run_keys
+from labctl.classroom.groups import Group
+from labctl.report import style
+from labctl.report.build import text_cell
+from labctl.report.content import Block, Document, Figure, Figures, Heading, Paragraph, Table
+from labctl.report.html import render_html
+from labctl.report.pattern_figures import PATTERN_AXES, measured_curve, predicted_curve, series_of
+from labctl.report.pattern_plots import class_plot
+from labctl.text import write_whole
+from labctl.units import format_number
+
+PAGE, TABLE = "class.html", "class.csv"
+Column = tuple[str, str]  # an antenna's name, and a plane
+MARKS = (
+    "Marks. Simulated: from labctl's simulator. Altered: a trace does not match the checksum that its run "
+    "recorded, which guards against mix-ups and not against forgery. Shared: another group has the very same "
+    "measurement. Amended: changed afterwards, as its report lists. Damaged: the folder cannot be read."
+)
+
+
+def _steps_done(group: Group) -> tuple[int, int]:
+    steps = group.results.run.manifest.steps if group.results else []
+    return sum(step.state == "done" for step in steps), len(steps)
+
+
+def _worst_db(group: Group) -> float | None:
+    matches = [each.match for each in group.results.reflections] if group.results else []
+    return matches[0].worst_db if matches and matches[0] else None
+
+
+def _patterns(group: Group) -> dict[Column, PatternResult]:
+    found: dict[Column, PatternResult] = {}
+    for each in group.results.patterns if group.results else []:
+        name = each.antenna.label
+        found[f"{name} {each.step.antenna + 1}" if (name, each.plane) in found else name, each.plane] = each
+    return found
+
+
+def _columns(groups: Sequence[Group]) -> list[Column]:
+    return list(dict.fromkeys(column for group in groups for column in _patterns(group)))
+
+
+def _codes(group: Group) -> list[str]:
+    return list(dict.fromkeys(each.code for _, each in group.results.findings)) if group.results else []
+
+
+def group_keys(group: Group) -> summary.Keys:
+    of_run = (
+        run_keys(group.results) if group.results else {"reflections": [], "patterns": [], "finished": False}
+    )
+    done, planned = _steps_done(group)
+    return of_run | {
+        "group": group.name,
+        "folder": str(group.folder),
+        "students": group.students,
+        "steps_done": done,
+        "steps": planned,
+        "worst_s11_db": _worst_db(group),
+        "finding_codes": _codes(group),
+        "questions_answered": group.count(group.answered, closing=True),
+        "discussions_answered": group.count(group.answered, closing=False),
+        "marks": group.marks,
+        "simulated": group.is_simulated,
+        "altered": group.is_altered,
+        "shared_with": group.shares_with,
+        "error": group.problem or None,
+    }
+
+
+def _csv(groups: Sequence[Group]) -> str:
+    columns, buffer = _columns(groups), io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    before = ("group", "students", "steps_done", "steps", "worst_s11_db")
+    of_cut = ("hpbw_deg", "hpbw_interval_deg", "score", "verdict")
+    after = ("finding_codes", "questions_answered", "discussions_answered", "marks", "shared_with", "error")
+
+    def cell(value: object) -> object:
+        if isinstance(value, list):
+            value = " ".join(value)
+        return (
+            text_cell(value)
+            if isinstance(value, str)
+            else round(value, 2)
+            if isinstance(value, float)
+            else value
+        )
+
+    writer.writerow(
+        map(cell, [*before, *(f"{name} {plane} {key}" for name, plane in columns for key in of_cut), *after])
+    )
+    for group in groups:
+        keys, own = group_keys(group), _patterns(group)
+        cuts = [summary.analysis_keys(own[column].analysis) if column in own else {} for column in columns]
+        row = [*(keys[key] for key in before), *(cut.get(key) for cut in cuts for key in of_cut)]
+        writer.writerow(map(cell, [*row, *(keys[key] for key in after)]))
+    return "\ufeff" + buffer.getvalue()  # without the mark, Excel misreads UTF-8
+
+
+def _cut_text(result: PatternResult | None) -> str:
+    if result is None:
+        return "–"
+    beam, verdict = result.analysis.pattern.beam, result.comparison.verdict if result.comparison else None
+    return f"{summary.with_interval(beam.hpbw_deg, beam.interval_deg)}, {verdict or 'no score'}"
+
+
+def _needs_a_look(group: Group) -> bool:
+    verdicts = {each.comparison.verdict for each in _patterns(group).values() if each.comparison}
+    return bool(verdicts - {"agrees"} or set(group.marks) & {"damaged", "altered", "shared"})
+
+
+def overview(groups: Sequence[Group]) -> Table:
+    columns, rows = _columns(groups), []
+    for group in groups:
+        marks = [
+            f"shared with {', '.join(group.shares_with)}" if mark == "shared" else mark
+            for mark in group.marks
+        ]
+        rows.append(
+            [
+                group.name,
+                group.students,
+                "{} of {}".format(*_steps_done(group)) if group.results else "–",
+                format_number(_worst_db(group), 1, " dB"),
+                *(_cut_text(_patterns(group).get(column)) for column in columns),
+                f"{len(group.answered)} of {len(group.asked)}" if group.asked else "–",
+                "; ".join(marks),
+            ]
+        )
+    cuts = [f"{name}, {plane}-plane" for name, plane in columns]
+    header = ["Group", "Names", "Steps", "Worst S11", *cuts, "Answers", "Marks"]
+    return Table(
+        header, rows, "groups", stressed=[n for n, group in enumerate(groups) if _needs_a_look(group)]
+    )
+
+
+def _figure(number: int, column: Column, groups: Sequence[Group]) -> Figure:
+    results = [(group, own[column]) for group in groups if column in (own := _patterns(group))]
+    usual: list[style.Curve] = []
+    odd: list[style.Curve] = []
+    for group, result in results:
+        if result.comparison is None or result.comparison.verdict == "agrees":
+            usual.append(measured_curve(group.name, result.analysis, style.ONE_OF_MANY))
+        else:
+            odd.append(
+                measured_curve(
+                    group.name, result.analysis, style.ODD_ONE_OUT[len(odd) % len(style.ODD_ONE_OUT)]
+                )
+            )
+    scored = [result for _, result in results if result.comparison]
+    shapes = [each.antenna for each in scored]
+    commonest = max(scored, key=lambda each: shapes.count(each.antenna), default=None)
+    named = [*odd]
+    caption = f"{len(results)} groups. Those that do not agree with their own prediction are named."
+    if commonest and commonest.comparison:
+        named.insert(0, predicted_curve(commonest.comparison.prediction, style.PREDICTED))
+        if len(set(shapes)) > 1:
+            caption += " They built different antennas; the prediction is that of the commonest."
+    title = f"{column[0]}, {column[1]}-plane"
+    draw = partial(class_plot, title, usual, named, any(group.is_simulated for group, _ in results))
+    return Figure(f"cut-{number}", f"{title}: {caption}", draw, PATTERN_AXES, series_of(usual + named))
+
+
+def _findings(groups: Sequence[Group]) -> Iterator[list[str]]:
+    for group in groups:
+        if group.problem:
+            yield [group.name, "the folder", group.problem]
+        for step, finding in group.results.findings if group.results else []:
+            assert group.results is not None
+            yield [
+                group.name,
+                group.results.run.manifest.caption(step),
+                f"{finding.evidence} ({finding.code})",
+            ]
+
+
+def write_page(groups: Sequence[Group], out: Path) -> tuple[Path, Path]:
+    """Returns the page and the CSV."""
+    figures = [_figure(number, column, groups) for number, column in enumerate(_columns(groups), 1)]
+    blocks: list[Block] = [Heading("Groups"), overview(groups), Paragraph(MARKS, "note")]
+    if figures:
+        blocks += [Heading("Patterns"), Figures(figures)]
+    if rows := list(_findings(groups)):
+        blocks += [Heading("Findings"), Table(("Group", "Where", "What the data show"), rows, "findings")]
+    subtitle = f"{len(groups)} groups, of which {sum(map(_needs_a_look, groups))} need a look (shaded)"
+    with style.styled():
+        svg = {figure.id: style.svg_of(figure.draw()) for figure in figures}
+    out.mkdir(parents=True, exist_ok=True)
+    write_whole(out / PAGE, render_html(Document("The class", subtitle, False, blocks), svg))
+    write_whole(out / TABLE, _csv(groups))
+    return out / PAGE, out / TABLE

@@ -1,0 +1,75 @@
+"""`labctl doctor` with its raw console."""
+
+import codecs
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from drivers.profile import RotatorProfile
+from labctl.cli.console import ConsoleOperator
+from labctl.cli.output import remark, say, say_json
+from labctl.cli.prompts import confirmed
+from labctl.cli.solving import cached_solves
+from labctl.config import Config, load_config
+from labctl.errors import InputError, RunError
+from labctl.measure import doctor
+from labctl.measure.station import Simulation, Station
+
+LISTEN_S = 0.5
+
+
+def _raw_console(config: Config, station: Station) -> None:
+    profile = config.rotator.profile
+    if not isinstance(profile, RotatorProfile) or not (config.rotator.port or station.server):
+        raise InputError("the console needs [rotator] port, and a profile for its baud rate and line end")
+    with closing(station.rotator_link(profile)) as link:
+        link.open()
+        remark(f"{link.address} at {profile.baud} baud. The table MAY MOVE, and no limit is checked.")
+        remark(f"A line is sent with {profile.write_end!r}, or bare if it ends in \\c; \\x18 is a byte.")
+        remark("An empty line only listens. `quit` ends.")
+        for line in sys.stdin:
+            if (text := line.rstrip("\r\n")) == "quit":
+                break
+            try:
+                data = codecs.decode(text.removesuffix("\\c").encode("latin-1"), "unicode_escape").encode(
+                    "latin-1"
+                )
+            except UnicodeError:
+                remark("that cannot be sent; write a byte as \\x1b")
+                continue
+            if data:
+                data += b"" if text.endswith("\\c") else profile.write_end.encode("latin-1")
+                link.write(data)
+                say(f"sent {data!r}")
+            time.sleep(LISTEN_S)
+            say(f"got  {link.take_pending()!r}")
+
+
+@cached_solves()
+def examine(config_path: Path | None, sim: bool, yes: bool, console: bool, as_json: bool) -> None:
+    config, operator = load_config(config_path), ConsoleOperator(guided=False)
+
+    def may_move() -> bool:
+        return yes or confirmed(f"Turn the table by {doctor.TEST_MOVE_DEG:g}° and back?")
+
+    def checks(station: Station) -> Iterator[doctor.Check]:
+        yield from doctor.local_resources(config.analyser.backend)
+        yield from doctor.analyser_checks(config, station)
+        yield from doctor.rotator_checks(config, station, may_move)
+
+    done = []
+    with Station(config, operator.ask, operator.notify, Simulation() if sim else None) as station:
+        if console:
+            _raw_console(config, station)
+            return
+        for check in checks(station):
+            done.append(check)
+            if not as_json:
+                say(f"{check.status:8} {check.name + ':':16} {check.detail}")
+    failed = [check.name for check in done if check.status == "failed"]
+    if as_json:
+        say_json({"ok": not failed, "checks": [vars(check) for check in done]})
+    if failed:
+        raise RunError(f"the bench is not ready: {', '.join(failed)}")

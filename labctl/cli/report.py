@@ -1,0 +1,66 @@
+"""`labctl report`, and the summaries that end a step and a run."""
+
+from pathlib import Path
+
+from labctl.analysis import summary
+from labctl.analysis.results import RunResults, assess, pattern_result, reflection_result
+from labctl.analysis.run_summary import run_keys
+from labctl.cli.output import say, say_json, say_rows
+from labctl.cli.solving import cached_solves
+from labctl.runs.manifest import Step
+from labctl.runs.run_folder import RunFolder
+from labctl.units import format_number
+
+
+def step_summary(run: RunFolder, step: Step) -> list[str]:
+    """Enough to decide whether to measure it again."""
+    if step.plane is None and (reflection := reflection_result(run, step)):
+        rows, findings = summary.reflection_rows(reflection.sweep, reflection.match), reflection.findings
+    elif pattern := pattern_result(run, step):
+        shown = ("Verdict", "Predicted HPBW", "HPBW")
+        rows, findings = (
+            [row for row in summary.analysis_rows(pattern.analysis) if row[0] in shown],
+            pattern.findings,
+        )
+    else:
+        return []
+    return [f"{name}: {value}" for name, value in rows] + [f"! {finding}" for finding in findings]
+
+
+def _say_results(results: RunResults) -> None:
+    manifest = results.run.manifest
+    if marks := ["SIMULATED"] * manifest.simulated + ["PARTIAL"] * (not manifest.finished):
+        say(f"\n{', '.join(marks)} results")
+    for reflection in results.reflections:
+        say(f"\n{manifest.caption(reflection.step)}")
+        say_rows(summary.reflection_rows(reflection.sweep, reflection.match))
+    rows = [
+        (
+            manifest.caption(each.step),
+            summary.with_interval(
+                each.analysis.pattern.beam.hpbw_deg, each.analysis.pattern.beam.interval_deg
+            ),
+            format_number(each.comparison.prediction.hpbw_deg if each.comparison else None, 1, "°"),
+            summary.verdict_text(each.comparison),
+        )
+        for each in results.patterns
+    ]
+    if rows:
+        say()
+        say_rows([("HPBW", "measured", "predicted", "verdict"), *rows])
+    for step, finding in results.findings:
+        say(f"- {manifest.caption(step)}: {finding}")
+
+
+@cached_solves()
+def report_on(folder: Path, as_json: bool) -> None:
+    from labctl.reporting import write_report
+
+    results = assess(RunFolder.open(folder))
+    if not as_json:
+        _say_results(results)
+    page, pdf = write_report(results)
+    if as_json:
+        say_json(run_keys(results) | {"report_html": str(page), "report_pdf": str(pdf)})
+    else:
+        say(f"\nReport: {page} and {pdf.name}")

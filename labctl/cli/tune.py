@@ -1,0 +1,76 @@
+"""Step 7: S11 redrawn while the ring is turned."""
+
+import time
+
+from rich.console import Console
+from rich.live import Live
+
+from labctl.cli.output import remark
+from labctl.live.frames import TuneFrame
+from labctl.live.keyboard import END_OF_INPUT, key_reader
+from labctl.live.view import LiveView
+from labctl.measure.tuning import Tuner
+from labctl.runs.manifest import Manifest, Step
+from labctl.units import format_number
+from theory.basics import Array, amplitude_db
+
+KEYS = "[k] go back to the best, and keep it   [Enter] keep this   [r] reset the best   [q] quit"
+TURNS = {"+": 1, "=": 1, "up": 1, "right": 1, "-": -1, "down": -1, "left": -1}
+SHORTEST_FRAME_S = 0.05
+
+
+def _help(tuner: Tuner, is_returning: bool) -> str:
+    text = KEYS
+    if is_returning:
+        best = format_number(tuner.worst_db(tuner.best), 1, " dB")
+        text = f"Turn the ring back until it reads {best}; that sweep is kept.   [Enter] keep this   [q] quit"
+    if length_mm := tuner.simulated_probe_mm:
+        text += f"\n[+] [-] turn the ring: the probe is {length_mm:g} mm"
+    return text
+
+
+def _frame(title: str, simulated: bool, tuner: Tuner, is_returning: bool) -> TuneFrame:
+    return TuneFrame(
+        title=title,
+        simulated=simulated,
+        frequency_ghz=(tuner.frequency_hz / 1e9).tolist(),
+        now_db=amplitude_db(tuner.now).tolist(),
+        best_db=amplitude_db(tuner.best).tolist(),
+        band_ghz=(tuner.band_hz[0] / 1e9, tuner.band_hz[1] / 1e9),
+        worst_now_db=tuner.worst_db(tuner.now),
+        worst_best_db=tuner.worst_db(tuner.best),
+        keys=_help(tuner, is_returning),
+    )
+
+
+def tune(manifest: Manifest, step: Step, tuner: Tuner, view: LiveView, console: Console) -> Array:
+    """The last sweep, taken with the ring where it stays."""
+    tuner.detune_simulated_ring()
+    is_returning, said = False, ""
+    while not view.keys.empty():
+        view.keys.get()
+    with key_reader() as read_key, Live(view, console=console, refresh_per_second=8, redirect_stdout=False):
+        while True:
+            began = time.monotonic()
+            tuner.sweep()
+            if is_returning and tuner.is_at_best:
+                return tuner.now
+            frame = _frame(manifest.caption(step), step.simulated, tuner, is_returning)
+            view.show(frame)
+            if (view.in_window or view.wanted == "off") and frame.keys != said:
+                remark(said := frame.keys)
+            key = (read_key() if view.keys.empty() else view.keys.get()).lower()
+            if key == "enter":
+                return tuner.now
+            if key == END_OF_INPUT:
+                tuner.return_simulated_ring()  # nobody is left to turn a real one
+                return tuner.sweep()
+            if key == "q":
+                raise KeyboardInterrupt
+            if key == "k":
+                is_returning = True
+            elif key == "r":
+                tuner.forget_best()
+            elif key in TURNS:
+                tuner.turn_simulated_ring(TURNS[key])
+            time.sleep(max(began + SHORTEST_FRAME_S - time.monotonic(), 0))

@@ -1,0 +1,220 @@
+"""The tables of a config."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import (
+    BeforeValidator,
+    Field,
+    StrictBool,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from drivers import SweepSettings
+from drivers.dialects import DIALECTS
+from drivers.profile import RotatorProfile
+from labctl.errors import InputError
+from labctl.toml_files import locate, read_toml, validate
+from labctl.units import parse_hertz
+from sim import Room
+from sim.analyser_models import MODELS
+from sim.room import MouthReading
+from theory import Antenna
+from theory.basics import Array, NonNegative, Number, Pair, Positive, Value
+from theory.stack import Probe
+from theory.worksheet import Worksheet, solve_worksheet
+
+Frequency = Annotated[float, BeforeValidator(lambda value: parse_hertz(value))]
+Bandwidth = Annotated[float, BeforeValidator(lambda value: parse_hertz(value, lowest_bare_hz=0))]
+Points = Annotated[int, Field(ge=2, le=10001, strict=True)]
+
+
+def base_of(info: ValidationInfo) -> Path:
+    return Path(info.context["base"]) if info.context else Path()
+
+
+class DesignTargets(Value):
+    frequency: Frequency = 6e9
+    te10_cutoff: Frequency = 3.75e9
+    te01_cutoff: Frequency = 7.5e9
+    guide_length_wavelengths: Positive = 0.72
+    hpbw_h_deg: Positive = 50.7
+    hpbw_e_deg: Positive = 61.0
+    wall_angle_deg: Annotated[Positive, Field(lt=90)] = 15.4
+    pitch_mm: Positive = 4.0
+    layer_mm: Positive = 3.0
+    feed_block_mm: Pair = (16.0, 21.0)  # across the guide, and along it
+    probe: Probe = Probe(from_back_mm=13, length_mm=12, side_mm=2, gap_mm=1)
+
+    @model_validator(mode="after")
+    def _can_be_solved(self) -> Self:
+        self.worksheet()
+        return self
+
+    def worksheet(self) -> Worksheet:
+        return solve_worksheet(
+            frequency_hz=self.frequency,
+            te10_cutoff_hz=self.te10_cutoff,
+            te01_cutoff_hz=self.te01_cutoff,
+            guide_length_wavelengths=self.guide_length_wavelengths,
+            hpbw_h_deg=self.hpbw_h_deg,
+            hpbw_e_deg=self.hpbw_e_deg,
+            wall_angle_deg=self.wall_angle_deg,
+        )
+
+
+class _Sweep(Value):
+    start: Frequency
+    stop: Frequency = 6e9
+    points: Points
+    if_bandwidth: Bandwidth = 1e3
+    power_dbm: Annotated[Number, Field(ge=-100, le=30)] = 0.0
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.start >= self.stop:
+            raise ValueError("start must be below stop")
+        return self
+
+    @property
+    def frequency_hz(self) -> Array:
+        return np.linspace(self.start, self.stop, self.points)
+
+    def settings(self, parameter: str) -> SweepSettings:
+        return SweepSettings(parameter, self.start, self.stop, self.points, self.if_bandwidth, self.power_dbm)
+
+
+class ReflectionConfig(_Sweep):
+    start: Frequency = 2e9
+    points: Points = 201
+    match_band: tuple[Frequency, Frequency] = (4.3e9, 6e9)
+
+    @model_validator(mode="after")
+    def _band_is_swept(self) -> Self:
+        if not self.start <= self.match_band[0] < self.match_band[1] <= self.stop:
+            raise ValueError("match_band must be [low, high] between start and stop")
+        return self
+
+
+class ScanConfig(_Sweep):
+    start: Frequency = 4.3e9
+    points: Points = 171
+    parameter: Literal["S21", "S12"] = "S21"
+    step_deg: Annotated[Number, Field(ge=0.05, le=90)] = 5.0
+    start_deg: Annotated[Number, Field(ge=-360, le=360)] = -180.0
+    stop_deg: Annotated[Number, Field(ge=-360, le=360)] = 180.0
+
+    @model_validator(mode="after")
+    def _is_at_most_a_turn(self) -> Self:
+        if not 2 * self.step_deg <= self.stop_deg - self.start_deg <= 360:
+            raise ValueError("stop_deg must lie between two steps and 360° above start_deg")
+        return self
+
+    @property
+    def angles_deg(self) -> list[float]:
+        """A full turn stops one step short of where it began."""
+        steps = int((self.stop_deg - self.start_deg) / self.step_deg + 1e-9)
+        offsets = [round(index * self.step_deg, 9) for index in range(steps + 1)]
+        return [round(self.start_deg + offset, 9) for offset in offsets if offset < 360]
+
+
+class AnalyserConfig(Value):
+    address: str = ""
+    backend: str = ""
+    family: str | None = None
+    timeout_s: Annotated[Positive, Field(le=3600)] = 5.0
+    require_calibration: StrictBool = False
+
+    @field_validator("family")
+    @classmethod
+    def _is_known(cls, family: str | None) -> str | None:
+        if family is not None and family not in DIALECTS:
+            raise ValueError(f"{family!r} is unknown; use one of {', '.join(DIALECTS)}")
+        return family
+
+
+class RotatorConfig(Value):
+    profile: RotatorProfile | Literal["manual"] = Field("rr", validate_default=True)
+    port: str = ""
+
+    @field_validator("profile", mode="before")
+    @classmethod
+    def _read(cls, value: object, info: ValidationInfo) -> object:
+        if value == "manual" or isinstance(value, RotatorProfile):
+            return value
+        if isinstance(value, str):
+            path = locate(value, "rotators", base_of(info))
+            return validate(RotatorProfile, read_toml(path), str(path))
+        return validate(RotatorProfile, value, "")
+
+
+class RangeConfig(Value):
+    distance_mm: Annotated[Number, Field(ge=50)] = 500.0  # from the source to the rotation axis
+    distance_error_mm: NonNegative = 10.0
+    height_mm: Annotated[Number, Field(ge=10)] | None = None  # of the antennas' axis above the table
+    mouth_error_mm: NonNegative = 2.0  # of each antenna's mouth_mm
+    offset_mm: Number | None = None  # of the phase centre ahead of the axis, for antennas with no mouth_mm
+    offset_error_mm: NonNegative = 5.0  # of a stated offset
+    angle_error_deg: NonNegative | None = None  # None estimates it
+    angle_scale_error_percent: NonNegative = 0.0
+    backlash_deg: NonNegative = 0.0
+    build_tolerance_mm: NonNegative = 0.5
+    gate: StrictBool = True
+
+    @model_validator(mode="after")
+    def _antenna_is_short_of_the_source(self) -> Self:
+        if abs(self.offset_mm or 0) > self.distance_mm / 2:
+            raise ValueError("offset_mm must be less than half of distance_mm")
+        return self
+
+
+class Mouth(Value):
+    """How far an antenna's opening lies ahead of the rotation axis."""
+
+    mouth_mm: MouthReading = None
+
+
+def mouth_in_mm(mouth: float | str, antenna: Antenna | None, distance_mm: float) -> float:
+    """With "connector", the antenna turns about its feed."""
+    if isinstance(mouth, str):
+        if antenna is None or antenna.connector_mm is None:
+            raise InputError(
+                'mouth_mm = "connector" needs an antenna of layers with a probe, which says where the '
+                "connector is; give the distance from the rotation axis to the opening in mm"
+            )
+        mouth = antenna.connector_mm
+    if abs(mouth) > distance_mm / 2:
+        raise InputError(f"mouth_mm ({mouth:g}) must be less than half of distance_mm ({distance_mm:g})")
+    return mouth
+
+
+class GainConfig(Value):
+    """`reference` has a known realised gain or, if that is left out, is the twin of the source antenna."""
+
+    reference: str
+    reference_gain_dbi: Number | None = None
+    cable_loss_db: NonNegative | None = None
+    error_db: NonNegative = 0.25  # of whichever of the two is given
+
+    @model_validator(mode="after")
+    def _names_one_method(self) -> Self:
+        if (self.reference_gain_dbi is None) == (self.cable_loss_db is None):
+            raise ValueError(
+                "give reference_gain_dbi (substitution) or cable_loss_db (two identical antennas)"
+            )
+        return self
+
+
+class SimConfig(Value):
+    analyser: str = "fieldfox"
+    room: Room | None = None
+
+    @field_validator("analyser")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in MODELS:
+            raise ValueError(f"{name!r} is unknown; use one of {', '.join(MODELS)}")
+        return name

@@ -1,0 +1,119 @@
+"""The lab's ten steps, as they are told at the bench. The numbers are the handout's."""
+
+from labctl.config import Config
+from labctl.course import questions
+from labctl.course.targets import flares, target_deg
+from labctl.runs.manifest import Manifest, Step
+from labctl.units import format_hertz
+from theory import LayeredAntenna
+from theory.basics import PLANES
+
+
+def _building_the_guide(config: Config, antenna: LayeredAntenna) -> list[str]:
+    sheet = config.design.worksheet()
+    modes = ", ".join(f"{mode.name} {mode.cutoff_hz / 1e9:.2f}" for mode in sheet.modes)
+    pin_mm = (antenna.probe or config.design.probe).from_back_mm
+    return [
+        f"Step 5. Work out the guide, and show your supervisor: inside, a × b = {sheet.feed_mm[0]:.2f} × "
+        f"{sheet.feed_mm[1]:.2f} mm. Its cut-offs in GHz: {modes}.",
+        f"Step 6. Build it: a closed back plate, then walls of 1×N bricks up to "
+        f"{antenna.stack.guide_length_mm:g} mm. The feed block goes one brick above the plate, centred on a "
+        f"wide "
+        f"wall; the antenna file assumes its pin {pin_mm:g} mm up. `labctl design` draws every layer.",
+    ]
+
+
+def _building_a_flare(config: Config, index: int, antenna: LayeredAntenna) -> str:
+    width, height = antenna.opening_mm
+    flare_mm = antenna.stack.z_mm[-1] - antenna.stack.guide_length_mm
+    start = "Build" if index == flares(config)[0] else "Take the last flare off, and build"
+    aims = [
+        f"{deg:.1f}° in the {plane}-plane" for plane in PLANES if (deg := target_deg(config, index, plane))
+    ]
+    return (
+        f"Step 9. {start} the flare of “{antenna.label}” onto the guide, of 2×N bricks: inside, A × B = "
+        f"{width:g} "
+        f"× {height:g} mm after {flare_mm:g} mm" + (f", for {' and '.join(aims)}." if aims else ".")
+    )
+
+
+def _building(manifest: Manifest, step: Step, earlier: list[Step]) -> list[str]:
+    config = manifest.config
+    antenna = config.antennas[step.antenna].antenna
+    is_new = all(other.antenna != step.antenna for other in earlier)
+    # A single measurement comes with its antenna built.
+    if not (is_new and manifest.task == "run" and isinstance(antenna, LayeredAntenna)):
+        return []
+    has_guide = any(config.is_of_the_kit(config.antennas[other.antenna].antenna) for other in earlier)
+    lines = [] if has_guide else _building_the_guide(config, antenna)
+    if step.antenna in flares(config):
+        lines.append(_building_a_flare(config, step.antenna, antenna))
+    return lines
+
+
+def _for_reflection(config: Config, name: str, building: list[str]) -> list[str]:
+    low, high = (format_hertz(edge) for edge in config.s11.match_band)
+    sweep = f"S11 from {format_hertz(config.s11.start)} to {format_hertz(config.s11.stop)}"
+    if not config.follows_course:
+        return [f"Connect “{name}” to the analyser's port 1, facing free space. labctl sweeps {sweep}."]
+    return [
+        "Step 1. Run an SMA cable from the analyser's RF OUT to RF IN of the TX module.",
+        f"Steps 2–4. Nothing to press: labctl selects {sweep} and scales its own plot.",
+        *building,
+        f"Step 7. Connect “{name}” to the TX module, facing free space. Turn the ring on the feed pin until "
+        f"the worst S11 from {low} to {high} is as low as it gets.",
+    ]
+
+
+def instructions(manifest: Manifest, step: Step) -> list[str]:
+    """What to cable, build and mount before this step.
+
+    Outside the course, without its numbers and modules.
+    """
+    config = manifest.config_for(step)
+    name = config.antennas[step.antenna].antenna.label
+    earlier = manifest.steps[: manifest.steps.index(step)]
+    lines = _building(manifest, step, earlier) if config.follows_course else []
+    if step.plane is None:
+        return _for_reflection(config, name, lines)
+    distance = (
+        f"Stand the source {config.range.distance_mm / 10:g} cm from the rotation axis. Clear the table, "
+        f"and step back."
+    )
+    if not config.follows_course:
+        field = "upright" if step.plane == "H" else "level"
+        return [
+            f"Mount “{name}” on the rotator, facing the source, with the electric field of both {field} "
+            f"({step.plane}-plane). Leave its cable slack for half a turn each way.",
+            distance,
+        ]
+    if all(other.plane is None for other in earlier):
+        lines.append(
+            "Step 10. Put the supervisor's source antenna on the TX module, and run a second SMA cable "
+            "from RF "
+            "OUT of the RX module to the analyser's RF IN. Leave it slack for half a turn each way."
+        )
+    side = "horizontal" if step.plane == "H" else "vertical"
+    return [
+        *lines,
+        f"Step 10. Mount “{name}” on the rotator, facing the source, with its wide walls {side} "
+        f"({step.plane}-plane) and the source polarised alike.",
+        f"Step 10e. {distance}",
+    ]
+
+
+def afterwards(manifest: Manifest, step: Step) -> list[str]:
+    """What to think about once this step is measured."""
+    if not manifest.config.follows_course:
+        return []
+    if step.plane is None:
+        return [f"Step 8. Discuss the curve. {questions.REFLECTION}"]
+    if "Step 10h" not in questions.questions_for(manifest) or step is not manifest.steps[-1]:
+        return []
+    lines = [f"Step 10h. Compare the measurements. {questions.PATTERNS} Write it down in the run's notes."]
+    if len(flares(manifest.config)) == 1:
+        lines.append(
+            "The handout measures two flares here. For a second one, list it in the config, and run "
+            "`labctl amend FOLDER --config CONFIG` when this run has ended."
+        )
+    return lines

@@ -1,0 +1,207 @@
+"""Touchstone files: written by hand, read by scikit-rf behind guards."""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labctl.data import Sweep
+from labctl.errors import InputError
+from labctl.formats import assemble, quantities
+from labctl.formats.cells import plain
+from labctl.selection import Selection, listed
+from labctl.units import HERTZ
+
+SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.IGNORECASE)
+SIMULATED_MARK = "SIMULATED: made by labctl's simulator, not measured"
+NO_PHASE_MARK = "magnitude only: the phase was not measured, and is written as 0"
+ABSENT = 1.1e-10  # analysers fill what they did not measure with zeros or −200 dB
+TWO_PORT_ORDER = ("S11", "S21", "S12", "S22")
+_OPTION_LINE = re.compile(
+    r"^\s*#((?:\s*\b(?:[kmg]?hz|[syzgh]|db|ma|ri|r|[\d.,e+]+)\b)*)\s*(?:!.*)?$", re.I | re.M
+)
+
+
+def touchstone_text(sweep: Sweep, comments: list[str]) -> str:
+    """A reflection makes an .s1p; a transmission makes an .s2p whose other three parameters are zero."""
+    marks = [SIMULATED_MARK] * sweep.simulated + [NO_PHASE_MARK] * (not sweep.has_phase)
+    pairs = ["%.10g %.10g"]
+    if not sweep.is_reflection:
+        marks.append(f"only {sweep.parameter} was measured; the other parameters are written as 0")
+        pairs = [pairs[0] if name == sweep.parameter else "0 0" for name in TWO_PORT_ORDER]
+    # ASCII on one line each, so that no name can end its comment or upset another reader.
+    head = (
+        "".join(f"! {' '.join(line.split())}\n" for line in marks + comments)
+        .encode("ascii", "replace")
+        .decode()
+    )
+    numbers = np.c_[sweep.frequency_hz, sweep.values.real, sweep.values.imag].ravel().tolist()
+    rows = (f"%.14g {' '.join(pairs)}\n" * len(sweep.values)) % tuple(numbers)
+    return f"{head}# Hz S RI R {sweep.reference_ohm:.10g}\n{rows}"
+
+
+def looks_like_touchstone(text: str) -> bool:
+    match = _OPTION_LINE.search(text[:20_000])
+    return bool(match and len(match[1].split()) >= 3)
+
+
+@dataclass(frozen=True)
+class _Body:
+    keywords: list[str]
+    options: list[str]
+    records: list[list[str]]
+
+
+def _split(text: str, ports: int | None, notes: list[str]) -> tuple[_Body, int]:
+    options: list[str] | None = None
+    keywords: list[str] = []
+    rows: list[tuple[int, list[str]]] = []
+    in_data = True
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.partition("!")[0].strip()
+        if not line:
+            continue
+        if line.startswith("#"):
+            options = line[1:].lower().replace(",", ".").split() if options is None else options
+        elif re.match(r"(?i)\[(noise data|end)\]", line):
+            break
+        elif line.startswith("[") or not in_data:
+            in_data = line.lower().startswith("[network data]")
+            if count := re.match(r"(?i)\[number of ports\]\s*(\d+)", line):
+                ports = int(count[1])
+            if not line.lower().startswith("[number of noise"):
+                keywords.append(line)
+        else:
+            cells = (line.replace(",", ".") if "." not in line else line.replace(",", " ")).split()
+            try:
+                if (
+                    not np.isfinite([float(cell) for cell in cells[:1] + cells[2::2]]).all()
+                    or "nan" in line.lower()
+                ):
+                    raise ValueError
+                [float(cell) for cell in cells]
+            except ValueError:
+                raise InputError(f"line {number} is not a row of numbers: {line[:40]!r}") from None
+            rows.append((number, cells))
+    if options is None:
+        raise InputError("it has no option line, such as `# Hz S RI R 50`, so its units are unknown; add one")
+    if not rows:
+        raise InputError("it has a header but no data")
+    ports = ports or {3: 1, 9: 2}.get(len(rows[0][1]))
+    if not ports:
+        raise InputError("its number of ports is unknown; name it .s1p, .s2p and so on")
+    triangle = any(re.match(r"(?i)\[matrix format\]\s*(lower|upper)", line) for line in keywords)
+    size = 1 + (ports * (ports + 1) if triangle else 2 * ports**2)
+    if ports == 2 and not keywords and len(rows[0][1]) == size:
+        noise = next(index for index, (_, cells) in enumerate(reversed(rows)) if len(cells) != 5)
+        if noise and float(rows[-noise][1][0]) <= float(rows[-noise - 1][1][0]):
+            notes.append(f"left out {noise} row(s) of noise data")
+            rows = rows[:-noise]
+    records: list[list[str]] = []
+    for number, cells in rows:
+        if records and len(records[-1]) < size and len(cells) % 2 == 0:
+            records[-1] += cells
+        elif records and len(records[-1]) != size:
+            break
+        else:
+            records.append(cells)
+            start = number
+    if len(records[-1]) != size:
+        raise InputError(
+            f"the row on line {start} has {len(records[-1])} numbers, where {ports} port(s) need {size}"
+        )
+    return _Body(keywords, options, records), ports
+
+
+def _option_line(options: list[str]) -> tuple[str, str]:
+    """The options in scikit-rf's order, which the standard does not fix, and the unit of frequency."""
+    rest = list(options)
+    ohms = "50"
+    if "r" in rest[:-1]:
+        ohms = rest.pop(rest.index("r") + 1)
+        rest.remove("r")
+    chosen = []
+    for known, default in ((HERTZ, "ghz"), (("s", "y", "z", "g", "h"), "s"), (("db", "ma", "ri"), "ma")):
+        word = next((word for word in rest if word in known), None)
+        chosen.append(word or default)
+        if word:
+            rest.remove(word)
+    if rest:
+        time = (
+            "; a time-domain trace cannot be read" if set(rest) & {"s", "ms", "us", "ns", "ps", "sec"} else ""
+        )
+        raise InputError(f"its option line holds {rest[0]!r}, which Touchstone does not know{time}")
+    return f"# hz {chosen[1]} {chosen[2]} r {ohms}", chosen[0]
+
+
+def read_touchstone(text: str, suffix: str, selection: Selection, prefer: tuple[str, ...]) -> Sweep:
+    """`prefer` lists the parameters to take, in order, if the user named none."""
+    from skrf.io.touchstone import Touchstone  # never Network(path), which tries to unpickle
+
+    notes: list[str] = []
+    named = SUFFIX.fullmatch(suffix)
+    body, ports = _split(plain(text), int(named[1]) if named and named[1] else None, notes)
+    stated = [
+        found[1] for line in body.keywords if (found := re.match(r"(?i)\[number of freq\w+\]\s*(\d+)", line))
+    ]
+    if stated and int(stated[0]) != len(body.records):
+        raise InputError(
+            f"it announces {stated[0]} frequencies but holds {len(body.records)}; it may be cut short"
+        )
+    option_line, unit = _option_line(body.options)
+    frequency_hz = quantities.hertz(
+        np.array([record[0] for record in body.records], float), unit, selection, notes
+    )
+    # Row numbers stand in for the frequencies: scikit-rf takes a falling one for the start of noise data.
+    rows = [" ".join([str(index), *record[1:]]) for index, record in enumerate(body.records, 1)]
+    lines = [*body.keywords[:1], option_line, *body.keywords[1:], *rows, *["[End]"] * bool(body.keywords)]
+    cleaned = io.StringIO("\n".join(lines) + "\n")
+    cleaned.name = f"cleaned.s{ports}p"
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            parsed = Touchstone(cleaned)
+        matrix, ohms = parsed.s.reshape(len(rows), ports, ports), np.real(parsed.z0[0])
+    except Exception as error:  # scikit-rf raises whatever its parsing meets
+        raise InputError(f"it is not valid Touchstone ({' '.join(str(error).split())[:80]})") from error
+
+    present = {
+        f"S{i + 1}{j + 1}": matrix[:, i, j]
+        for i in range(min(ports, 9))
+        for j in range(min(ports, 9))
+        if np.abs(matrix[:, i, j]).max() > ABSENT
+    }
+    wanted = selection.parameter.upper() if selection.parameter else None
+    if ports == 1 and present:  # an .s1p may hold any one trace
+        label = re.search(r"(?i)!\s*S1P File: Measurements?:\s*(S\d\d)", text)
+        present = {label[1].upper() if label else wanted or prefer[0]: present["S11"]}
+    wanted = wanted or next((name for name in prefer if name in present), None)
+    if wanted is None and len(present) == 1:
+        (wanted,) = present
+    if wanted not in present:
+        raise InputError(f"give --parameter {listed(present)}" if present else "all of its values are zero")
+    frequency_hz, values = assemble.sweep_rows(frequency_hz, present[wanted], notes)
+    has_phase = bool(np.any(values.imag != 0) or np.any(values.real < 0))
+    reference = float(ohms[min(int(wanted[1]), ports) - 1])
+    notes += ["no phase"] * (not has_phase) + [f"reference {reference:g} Ω"] * (reference != 50)
+    if len(present) > 1:
+        notes.append(f"--parameter picks {listed(name for name in present if name != wanted)}")
+    form = option_line.split()[3].upper()
+    how = f"Touchstone {2 if body.keywords else 1}, {wanted} as {form}, {len(values)} points"
+    sweep = Sweep(
+        frequency_hz=frequency_hz,
+        values=values,
+        has_phase=has_phase,
+        parameter=wanted,
+        reference_ohm=reference,
+        simulated=SIMULATED_MARK in text,
+        description="; ".join([how, *notes]),
+    )
+    if sweep.is_reflection:
+        if selection.unit == "loss":
+            return replace(
+                sweep, values=1 / np.conj(values), description=f"{sweep.description}; as positive loss"
+            )
+        quantities.check_passive(values, selection, named=True)
+    return sweep

@@ -1,0 +1,141 @@
+"""Changes a run after the fact: another config for it, and steps measured again. Nothing is thrown away."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from labctl.config import Config
+from labctl.errors import InputError, RunError
+from labctl.measure.differences import config_differences, differences, pair_antennas
+from labctl.measure.operator import Operator
+from labctl.measure.station import Simulation
+from labctl.measure.steps import check_ahead, has_new_file, take_steps
+from labctl.runs.manifest import Amendment, Manifest, Step, now, plan
+from labctl.runs.run_folder import MANIFEST, RunFolder, writing
+from labctl.selection import listed
+from labctl.text import write_whole
+from labctl.units import format_hertz
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What an amendment would do. `steps` are those of the amended manifest that it would take."""
+
+    folder: Path
+    before: bytes
+    manifest: Manifest
+    changes: list[str]
+    steps: list[Step]
+
+    @property
+    def lines(self) -> list[str]:
+        taken = []
+        for step in self.steps:
+            verb = "read from its file" if self.manifest.file_for(step) else "measured"
+            again = " again, and the earlier data kept" if step.state in ("done", "started") else ""
+            taken.append(f"{self.manifest.caption(step)} will be {verb}{again}")
+        return self.changes + taken
+
+
+def _step_named(manifest: Manifest, name: str) -> Step:
+    wanted = Path(name).name.removesuffix(".csv").removesuffix(".s1p").lower()
+    for step in manifest.steps:
+        if step.id.lower() == wanted:
+            return step
+    raise InputError(
+        f"the run has no step {name!r}; --redo takes {listed(step.id for step in manifest.steps)}"
+    )
+
+
+def _steps_for(run: RunFolder, config: Config) -> list[Step]:
+    """The config's plan, in which the steps that the run has keep their names and their data."""
+    old, places = run.manifest, pair_antennas(run.manifest.config, config)
+    kept = {(places.get(step.antenna, -1 - step.antenna), step.plane): step for step in old.steps}
+    steps: list[Step] = []
+    for planned in plan(config, old.task):
+        if existing := kept.pop((planned.antenna, planned.plane), None):
+            step = existing.model_copy(update={"antenna": planned.antenna})
+            was, is_now = old.config.readings(existing.antenna), config.readings(planned.antenna)
+            step.readings = {key: value for key, value in step.readings.items() if was[key] == is_now[key]}
+            if step.plane and step.imported is None and step.state in ("done", "started"):
+                step.planned_angles = run.planned_angles(existing)
+        else:
+            taken = {each.id.lower() for each in old.steps + steps}
+            number, rest = planned.id.split("-", 1)
+            names = (f"{number}-{rest}" for number in count(int(number)))
+            step = planned.model_copy(
+                update={"id": next(name for name in names if name.lower() not in taken)}
+            )
+        steps.append(step)
+    for step in kept.values():
+        if step.state in ("done", "started"):
+            raise InputError(
+                f"the config no longer lists the {old.caption(step)}, which has been measured; list it again"
+            )
+    return steps
+
+
+def _check_kept_scan(run: RunFolder, step: Step, config: Config) -> None:
+    """A scan that stays must still serve the config."""
+    old = run.manifest.config
+    if step.state == "started" and (
+        found := differences(old.scan.model_dump(), config.scan.model_dump(), "scan")
+    ):
+        raise InputError(f"{found[0]}, and {step.id} was begun the old way; add --redo {step.id}")
+    if config.frequency != old.frequency and (scan := run.scan(step)) is not None:
+        known = scan.frequency_hz[np.isfinite(scan.frequency_hz)]
+        if len(known) and np.abs(known / config.frequency - 1).min() > 1e-3:
+            raise InputError(
+                f"{step.id} has no data at {format_hertz(config.frequency)}; add --redo {step.id}"
+            )
+
+
+def propose(folder: Path, config: Config | None, redo: Sequence[str]) -> Proposal:
+    """Nothing is written, and whatever can be foreseen to fail fails here."""
+    run = RunFolder.open(folder)
+    old, config = run.manifest, config or run.manifest.config
+    manifest = old.model_copy(update={"config": config, "steps": _steps_for(run, config)}, deep=True)
+    again = {_step_named(manifest, name).id for name in redo}
+    earlier = {step.id: step for step in old.steps}
+    steps = []
+    for step in manifest.steps:
+        source = manifest.file_for(step)
+        is_new = step.id not in earlier
+        has_other_file = not is_new and source and source != old.file_for(earlier[step.id])
+        if (
+            step.id in again
+            or is_new
+            or has_other_file
+            or (step.state == "done" and has_new_file(manifest, folder, step))
+        ):
+            steps.append(step)
+        elif step.plane:
+            _check_kept_scan(run, earlier[step.id], config)
+    check_ahead(manifest, steps)
+    return Proposal(
+        folder, (folder / MANIFEST).read_bytes(), manifest, config_differences(old.config, config), steps
+    )
+
+
+def carry_out(proposal: Proposal, operator: Operator, speed: float | None = None) -> RunFolder:
+    run, manifest = RunFolder(proposal.folder, proposal.manifest), proposal.manifest
+    with writing(run.path):
+        if (run.path / MANIFEST).read_bytes() != proposal.before:
+            raise RunError(f"{run.path} has changed in the meantime; amend it again")
+        files = check_ahead(manifest, proposal.steps)
+        if proposal.changes:
+            write_whole(run.place_to_keep("settings") / MANIFEST, proposal.before, durable=True)
+            manifest.amendments.append(Amendment(time=now(), changes=proposal.changes))
+            manifest.update_finished()
+            run.save_manifest()
+        if proposal.steps:
+            # Another seed, or a step measured again would repeat its noise to the last bit.
+            seed = int(
+                np.random.SeedSequence([manifest.seed, len(manifest.amendments), 1]).generate_state(1)[0]
+            )
+            simulation = Simulation(seed, speed) if manifest.own_simulator else None
+            take_steps(run, proposal.steps, files, simulation, operator, afresh=True)
+    return run

@@ -1,0 +1,79 @@
+"""What differs between two configs, in words."""
+
+from typing import Any
+
+from labctl.config import Config, Subject
+
+LONGEST_VALUE = 60
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict):
+        value = value.get("name") or value.get("file") or "set"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
+    if value is None or value == "":
+        return "not set"
+    return f"“{str(value)[:LONGEST_VALUE]}”" if isinstance(value, str) else str(value).lower()
+
+
+def differences(old: Any, new: Any, key: str = "") -> list[str]:
+    """Of two values as JSON holds them, each under the key that a config would have for it."""
+    if old == new:
+        return []
+    if isinstance(old, dict) and isinstance(new, dict):
+        if old.get("kind") != new.get("kind"):
+            return differences(old.get("kind"), new.get("kind"), f"{key}.kind".lstrip("."))
+        inner = (differences(old.get(name), new.get(name), f"{key}.{name}".lstrip(".")) for name in old | new)
+        return [each for found in inner for each in found]
+    if isinstance(old, list) and isinstance(new, list) and any(isinstance(each, dict) for each in old + new):
+        if len(old) != len(new):
+            return [f"{key} had {len(old)} entries and now has {len(new)}"]
+        pairs = enumerate(zip(old, new, strict=True), 1)
+        return [each for number, pair in pairs for each in differences(*pair, f"{key}[{number}]")]
+    return [f"{key} was {_shown(old)} and is now {_shown(new)}"]
+
+
+def pair_antennas(old: Config, new: Config) -> dict[int, int]:
+    """For each old antenna that is still there, its new place: by name, or by shape, or else in order."""
+    places: dict[int, int] = {}
+    for is_same in (
+        lambda a, b: a == b,
+        lambda a, b: a.label == b.label,
+        lambda a, b: a.same_shape(b),
+        lambda a, b: True,
+    ):
+        for was, subject in enumerate(old.antennas):
+            free = (index for index in range(len(new.antennas)) if index not in places.values())
+            matches = [index for index in free if is_same(subject.antenna, new.antennas[index].antenna)]
+            if was not in places and matches:
+                places[was] = matches[0]
+    return places
+
+
+def _of_one_antenna(old: Subject, new: Subject, ignored: set[str]) -> list[str]:
+    def flat(subject: Subject) -> dict[str, Any]:
+        keys = subject.model_dump(mode="json", exclude=ignored)
+        return dict(keys.pop("antenna") | keys)
+
+    return [f"{old.antenna.label}: {each}" for each in differences(flat(old), flat(new))]
+
+
+def config_differences(old: Config, new: Config, ignored: frozenset[str] = frozenset()) -> list[str]:
+    """`ignored` names tables and keys of the config, and keys of its antennas."""
+    places, found = pair_antennas(old, new), []
+    for was, subject in enumerate(old.antennas):
+        if was in places:
+            found += _of_one_antenna(subject, new.antennas[places[was]], set(ignored))
+        else:
+            found.append(f"the antenna {subject.antenna.label} is no longer listed")
+    added = (each for index, each in enumerate(new.antennas) if index not in places.values())
+    found += [f"the antenna {each.antenna.label} is new" for each in added]
+    if not found and any(was != now for was, now in places.items()):
+        found.append("the antennas are in another order")
+    before, after = (config.model_dump(mode="json", exclude={"antennas", *ignored}) for config in (old, new))
+    return found + [
+        each for each in differences(before, after) if each.split()[0].rpartition(".")[2] not in ignored
+    ]

@@ -1,0 +1,208 @@
+"""Takes steps of a run, one after the other: from the instruments, or from the files that stand in."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+
+from drivers import SweepSetup
+from labctl.config import Config
+from labctl.data import Scan, Sweep
+from labctl.errors import InputError, RunError
+from labctl.measure.differences import differences
+from labctl.measure.operator import Operator
+from labctl.measure.readings import missing_readings
+from labctl.measure.scan import scan
+from labctl.measure.station import Simulation, Station, check_addresses
+from labctl.measure.tuning import Tuner
+from labctl.runs.manifest import Amendment, Manifest, Step, now
+from labctl.runs.run_folder import RunFolder
+from labctl.runs.wire_log import WireLog
+from labctl.units import format_hertz
+
+MANY_STOPS_BY_HAND = 40
+SHORTER_SCAN = (
+    "{stops} stops are many to turn by hand; for the HPBW alone, [scan] start_deg = -90, stop_deg = 90 and "
+    "step_deg = 10 make it 19"
+)
+
+
+def check_ahead(manifest: Manifest, steps: Sequence[Step]) -> dict[str, Sweep | Scan]:
+    """Find what would fail later, before anything is created or moves. Returns the files that stand in."""
+    config, files, measured = manifest.config, {}, []
+    for step in steps:
+        if source := manifest.file_for(step):
+            from labctl.measure import imports  # the readers load pandas
+
+            files[step.id] = imports.read_for(step, source, config.frequency)
+        else:
+            measured.append(step)
+    scans = any(step.plane for step in measured)
+    if measured and not manifest.own_simulator:
+        check_addresses(config, scans)
+    profile, angles = config.rotator.profile, config.scan.angles_deg
+    if scans and profile != "manual":
+        low, high = (limit - profile.boresight_deg for limit in profile.limits_deg)
+        if angles[0] < low or angles[-1] > high:
+            raise InputError(
+                f"the scan runs from {angles[0]:g}° to {angles[-1]:g}°, but rotator {profile.name} travels "
+                f"{low:g}° to {high:g}°; change scan.start_deg and scan.stop_deg"
+            )
+    return files
+
+
+def has_new_file(manifest: Manifest, folder: Path, step: Step) -> bool:
+    """Whether the file that stood in for a finished step has been corrected since."""
+    if (source := manifest.file_for(step)) is None:
+        return False
+    from labctl.measure import imports
+
+    return imports.has_changed(folder, step, source)
+
+
+def take_steps(
+    run: RunFolder,
+    steps: Sequence[Step],
+    files: Mapping[str, Sweep | Scan],
+    simulation: Simulation | None,
+    operator: Operator,
+    afresh: bool = False,
+) -> None:
+    """A step that is done is replaced. One that was begun goes on, unless it is to be taken `afresh`."""
+    manifest = run.manifest
+
+    def notify(message: str) -> None:
+        if message not in manifest.notices:
+            manifest.notices.append(message)
+        operator.notify(message)
+
+    with (
+        closing(WireLog(run.path)) as log,
+        Station(manifest.config, operator.ask, notify, simulation, log) as station,
+    ):
+        for step in steps:
+            if step.id in files:
+                _import_step(run, step, files[step.id], operator)
+                continue
+            replaces = step.state == "done" or (afresh and step.state == "started")
+            while operator.prepare(manifest, step):
+                _measure_step(run, step, station, operator, replaces)
+                if step.calibrated is False and not step.plane:
+                    notify("the analyser has no user calibration, so S11 includes the cable and its adapters")
+                if not operator.wants_repeat(run, step):
+                    break
+                replaces = False  # repeating at the prompt is part of measuring, and no amendment
+                run.set_aside(step)
+            if step.state == "waiting":
+                step.state = "skipped"
+                run.save_manifest()
+    manifest.update_finished()
+    run.save_manifest()
+
+
+def _replace(run: RunFolder, step: Step, how: str) -> None:
+    manifest = run.manifest
+    manifest.finished, manifest.ended = False, None
+    kept = run.set_aside(step).relative_to(run.path).as_posix()
+    manifest.amendments.append(
+        Amendment(time=now(), changes=[f"{manifest.caption(step)} was {how}; the earlier data are in {kept}"])
+    )
+    run.save_manifest()
+
+
+def _finish(run: RunFolder, step: Step) -> None:
+    run.complete_checksums(step)
+    step.state, step.ended = "done", now()
+    run.save_manifest()
+
+
+def _import_step(run: RunFolder, step: Step, data: Sweep | Scan, operator: Operator) -> None:
+    from labctl.measure import imports
+
+    source = run.manifest.file_for(step)
+    assert source is not None
+    if step.state in ("done", "started"):
+        _replace(run, step, "read from its file again")
+    imports.store(run, step, source, data)
+    operator.notify(f"read {step.imported}")
+    _finish(run, step)
+
+
+def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operator, replaces: bool) -> None:
+    manifest, config = run.manifest, run.manifest.config_for(step)
+    subject, sweep = config.antennas[step.antenna], config.scan if step.plane else config.s11
+    station.mount(subject, step.plane, sweep.frequency_hz)
+    analyser = station.analyser
+    setup = analyser.configure(sweep.settings(config.scan.parameter if step.plane else "S11"))
+    _check_setup(config, step, setup)
+    if step.plane:
+        manifest.instruments["rotator"] = station.rotator.identity
+        _advise(config, step, setup, operator)
+
+    # Earlier data make way only now that the instruments have answered.
+    if replaces:
+        _replace(run, step, "measured again")
+    elif step.state != "started" and run.files_of(step):
+        run.set_aside(step)
+    elif step.plane and run.files_of(step):
+        _check_same_analyser(run, step, setup, analyser.identity)
+    step.analyser = manifest.instruments["analyser"] = analyser.identity
+    step.state, step.started = "started", step.started or now()
+    step.settings, step.parameter, step.has_phase = setup.settings, setup.settings.parameter, setup.has_phase
+    step.sweep_time_s, step.calibrated = setup.sweep_time_s, setup.calibrated
+    step.simulated = "SIMULATED" in analyser.identity
+    step.planned_angles = len(config.scan.angles_deg) if step.plane else None
+    run.save_manifest()
+
+    if step.plane:
+        try:
+            scan(run, step, analyser, setup, station.rotator, operator)
+        except BaseException:
+            with suppress(OSError):  # the cause is the news, not that the disk is full too
+                run.save_manifest()
+            raise
+        run.export_scan(step)
+    else:
+        values = operator.take_reflection(manifest, step, Tuner(config, subject, station, setup))
+        run.save_sweep(
+            step,
+            Sweep(
+                frequency_hz=setup.frequency_hz,
+                values=values,
+                has_phase=setup.has_phase,
+                parameter="S11",
+                simulated=step.simulated,
+            ),
+        )
+    _finish(run, step)
+
+
+def _advise(config: Config, step: Step, setup: SweepSetup, operator: Operator) -> None:
+    if not setup.has_phase and (missing := missing_readings(config, [config.antennas[step.antenna]])):
+        operator.notify(missing)
+    if config.rotator.profile == "manual" and (stops := len(config.scan.angles_deg)) > MANY_STOPS_BY_HAND:
+        operator.notify(SHORTER_SCAN.format(stops=stops))
+
+
+def _check_setup(config: Config, step: Step, setup: SweepSetup) -> None:
+    if config.analyser.require_calibration and not setup.calibrated:
+        raise RunError("the analyser is not calibrated; calibrate it at its panel, then resume")
+    if step.plane and np.abs(setup.frequency_hz - config.frequency).min() > 1:
+        raise RunError(
+            f"the analyser sweeps {setup.settings.points} points, which miss "
+            f"{format_hertz(config.frequency)}; set scan.points to a number that it offers"
+        )
+
+
+def _check_same_analyser(run: RunFolder, step: Step, setup: SweepSetup, identity: str) -> None:
+    if step.settings is None:
+        return
+    earlier = step.analyser or run.manifest.instruments["analyser"]
+    old = vars(step.settings) | {"calibrated": step.calibrated, "identity": earlier}
+    new = vars(setup.settings) | {"calibrated": setup.calibrated, "identity": identity}
+    if found := differences(old, new):
+        raise RunError(
+            f"cannot resume this scan: the analyser's {found[0]}; restore that, or begin it again with "
+            f"`labctl amend {run.path} --redo {step.id}`"
+        )

@@ -1,0 +1,65 @@
+"""Step 7 for any front end: S11 is swept again and again while the ring on the probe is turned."""
+
+import numpy as np
+
+from drivers import SweepSetup
+from labctl.config import Config, Subject
+from labctl.measure.station import Station
+from theory import LayeredAntenna
+from theory.basics import Array, amplitude_db
+from theory.bricks import PROBE_STEP_MM, with_probe
+
+STARTS_SHORT_BY = 4  # turns, so that a rehearsal has something to find
+AS_GOOD_DB = 0.2
+
+
+class Tuner:
+    """Only `now` can be kept: the best trace of all is no use unless the ring is where it was then."""
+
+    def __init__(self, config: Config, subject: Subject, station: Station, setup: SweepSetup) -> None:
+        self.frequency_hz, self.band_hz = setup.frequency_hz, config.s11.match_band
+        self.now: Array = np.ones(len(setup.frequency_hz), complex)
+        self.best: Array = self.now
+        self._station = station
+        outside_hz = np.abs(self.frequency_hz - np.clip(self.frequency_hz, *self.band_hz))
+        self._in_band = outside_hz <= outside_hz.min() + 1
+        antenna = subject.antenna
+        has_ring = station.server and isinstance(antenna, LayeredAntenna) and antenna.probe
+        self._simulated = antenna if has_ring and isinstance(antenna, LayeredAntenna) else None
+        self._simulated_at_best = self._simulated
+
+    def worst_db(self, values: Array) -> float:
+        return float(amplitude_db(values[self._in_band]).max())
+
+    def sweep(self) -> Array:
+        self.now = self._station.analyser.sweep()
+        if self.worst_db(self.now) <= self.worst_db(self.best):
+            self.forget_best()
+        return self.now
+
+    def forget_best(self) -> None:
+        self.best, self._simulated_at_best = self.now, self._simulated
+
+    @property
+    def is_at_best(self) -> bool:
+        return self.worst_db(self.now) <= self.worst_db(self.best) + AS_GOOD_DB
+
+    @property
+    def simulated_probe_mm(self) -> float | None:
+        """None on a real bench, where the ring is turned by hand."""
+        return self._simulated.probe.length_mm if self._simulated and self._simulated.probe else None
+
+    def detune_simulated_ring(self) -> None:
+        self.turn_simulated_ring(-STARTS_SHORT_BY)
+
+    def turn_simulated_ring(self, turns: float) -> None:
+        if self._simulated and (length_mm := self.simulated_probe_mm):
+            self._mount(with_probe(self._simulated, length_mm=length_mm + turns * PROBE_STEP_MM))
+
+    def return_simulated_ring(self) -> None:
+        self._mount(self._simulated_at_best)
+
+    def _mount(self, antenna: LayeredAntenna | None) -> None:
+        if antenna:
+            self._simulated = antenna
+            self._station.mount(Subject(antenna=antenna), None, self.frequency_hz)

@@ -1,0 +1,147 @@
+"""The manifest of a run folder, format version 2. Version 1 lacks some keys, whose defaults suit it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from drivers import SweepSettings
+from labctl.config import Config, DataFile
+from theory.basics import PLANES, Plane
+
+FORMAT_VERSION = 2
+Task = Literal["run", "s11", "scan"]
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def moment(stamp: str) -> float:
+    """Seconds since 1970, so that times from different zones compare. An unreadable one counts as oldest."""
+    try:
+        return datetime.fromisoformat(stamp).timestamp()
+    except ValueError:
+        return 0.0
+
+
+def local_time(stamp: str) -> str:
+    """To the minute, as the clock showed it where it was recorded."""
+    try:
+        return f"{datetime.fromisoformat(stamp):%Y-%m-%d %H:%M}"
+    except ValueError:
+        return stamp
+
+
+def slug(name: str) -> str:
+    """A name that every file system takes."""
+    letters = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return "-".join(re.findall(r"[a-z0-9]+", letters))[:40].strip("-") or "antenna"
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Step(_Record):
+    """One measurement: S11 if it has no plane, or else a scan."""
+
+    id: Annotated[str, Field(pattern=r"^[A-Za-z0-9-]+$")]
+    antenna: Annotated[int, Field(ge=0)]  # its place in config.antennas
+    plane: Plane | None = None
+    state: Literal["waiting", "started", "done", "skipped"] = "waiting"
+    started: str | None = None
+    ended: str | None = None
+    parameter: str = ""
+    has_phase: bool = True
+    settings: SweepSettings | None = None  # as read back
+    sweep_time_s: float | None = None
+    calibrated: bool | None = None
+    imported: str | None = None  # how the file was read, if one stood in for the measurement
+    in_dbi: bool = False
+    simulated: bool = False
+    readings: dict[str, float | str] = {}  # of the ruler, typed in at the bench; they override the config's
+    planned_angles: int | None = None  # of its scan; None for as many as the config has
+    checksums: dict[str, str] = {}  # SHA-256 of each stored trace, by its path in the folder
+    analyser: str | None = None  # its identity
+    came_from: str | None = None  # the other run that it was imported from
+
+
+class Amendment(_Record):
+    time: str
+    changes: list[str]
+
+
+class Manifest(_Record):
+    format_version: int = FORMAT_VERSION
+    labctl_version: str
+    task: Task
+    own_simulator: bool  # started with --sim; a step is also simulated if it met `labctl sim`
+    seed: int
+    started: str
+    ended: str | None = None
+    finished: bool = False
+    instruments: dict[str, str] = {}
+    notices: list[str] = []
+    amendments: list[Amendment] = []
+    steps: list[Step]
+    config: Config
+
+    @property
+    def simulated(self) -> bool:
+        return self.own_simulator or any(step.simulated for step in self.steps)
+
+    def config_for(self, step: Step) -> Config:
+        return self.config.with_readings(step.antenna, step.readings) if step.readings else self.config
+
+    def record_readings(self, step: Step, readings: Mapping[str, float | str | None]) -> None:
+        """They hold for the scans still to come too: the mouth for this antenna, and the rest for all."""
+        in_config = self.config.readings(step.antenna)
+        typed = {
+            key: value for key, value in readings.items() if value is not None and value != in_config[key]
+        }
+        for other in self.steps:
+            if other is step or (other.plane and other.state in ("waiting", "skipped")):
+                keys = set(in_config) - (set() if other.antenna == step.antenna else {"mouth_mm"})
+                kept = {key: value for key, value in other.readings.items() if key not in keys}
+                other.readings = kept | {key: value for key, value in typed.items() if key in keys}
+
+    def forget_readings_corrected_in(self, config: Config) -> None:
+        """A reading that was changed in the config is newer than one that was typed in at the bench."""
+        for step in self.steps:
+            old, new = self.config.readings(step.antenna), config.readings(step.antenna)
+            step.readings = {key: value for key, value in step.readings.items() if old[key] == new[key]}
+
+    @property
+    def measured_on(self) -> str:
+        """When the first data were taken, which is earlier than the run if they came from another."""
+        imported = [step.started for step in self.steps if step.came_from and step.started]
+        return min([self.started, *imported], key=moment)
+
+    def update_finished(self) -> None:
+        self.finished = all(step.state in ("done", "skipped") for step in self.steps)
+        self.ended = (self.ended or now()) if self.finished else None
+
+    def file_for(self, step: Step) -> DataFile | None:
+        subject = self.config.antennas[step.antenna]
+        return subject.pattern_file(step.plane) if step.plane else subject.s11_file
+
+    def caption(self, step: Step) -> str:
+        what = f"{step.plane}-plane" if step.plane else "S11"
+        return f"{what} of {self.config.antennas[step.antenna].antenna.label}"
+
+
+def plan(config: Config, task: Task) -> list[Step]:
+    """Each antenna in turn, its S11 first. The task `s11` or `scan` keeps only that kind."""
+    steps = []
+    for index, subject in enumerate(config.antennas):
+        name = f"{index + 1}-{slug(subject.antenna.label)}"
+        if task != "scan" and (subject.s11 or subject.s11_file):
+            steps.append(Step(id=f"{name}-S11", antenna=index))
+        for plane in PLANES:
+            if task != "s11" and (plane in subject.planes or subject.pattern_file(plane)):
+                steps.append(Step(id=f"{name}-{plane}", antenna=index, plane=plane))
+    return steps

@@ -1,0 +1,82 @@
+"""The student's own text. The file is made once and never written again."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from labctl.errors import InputError
+from labctl.text import decode, read_bytes, write_whole
+
+MARKDOWN, PLAIN = "notes.md", "notes.txt"
+REMARKS = "Remarks"
+MAX_NOTES_BYTES = 1_000_000
+_HINTS = {
+    MARKDOWN: "Write under each heading, then run `labctl report` on this folder. This is Markdown: it takes lists, "
+    "tables, headings, photos from this folder as `![caption](photo.jpg)`, and formulas as `$G = 4\\pi A / "
+    "\\lambda^2$`.",
+    PLAIN: "Write under each heading, then run `labctl report` on this folder. Your text is copied as it stands.",
+}
+_SECTION = r"(Question \d|Step \d+[a-z]?|Remarks)"
+_HEADINGS = {
+    MARKDOWN: re.compile(rf"#{{1,3}} +{_SECTION} *(:.*)?"),
+    PLAIN: re.compile(rf"== *{_SECTION}\b.*==[ \t]*"),
+}
+
+
+@dataclass(frozen=True)
+class Passage:
+    section: str
+    text: str
+    is_markdown: bool
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Text under no heading counts as a remark, so that none is lost."""
+
+    folder: Path
+    passages: tuple[Passage, ...]
+
+    @property
+    def file(self) -> Path:
+        """The one to write in."""
+        is_plain = (self.folder / PLAIN).exists() and not (self.folder / MARKDOWN).exists()
+        return self.folder / (PLAIN if is_plain else MARKDOWN)
+
+    def under(self, section: str) -> list[Passage]:
+        return [passage for passage in self.passages if passage.section == section]
+
+
+def passages_in(text: str, name: str = MARKDOWN) -> list[Passage]:
+    sections: list[tuple[str, list[str]]] = [(REMARKS, [])]
+    in_code = False
+    for line in text.replace(_HINTS[name], "").split("\n"):
+        if name == MARKDOWN and line.startswith(("```", "~~~")):
+            in_code = not in_code
+        if not in_code and (heading := _HEADINGS[name].fullmatch(line)):
+            sections.append((heading[1], []))
+        else:
+            sections[-1][1].append(line)
+    texts = [(section, "\n".join(lines).strip("\n")) for section, lines in sections]
+    return [Passage(section, text, name == MARKDOWN) for section, text in texts if text.strip()]
+
+
+def text_of(path: Path) -> str:
+    data = read_bytes(path, MAX_NOTES_BYTES)
+    try:
+        return decode(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_notes(folder: Path) -> Notes:
+    found = [name for name in (MARKDOWN, PLAIN) if (folder / name).exists()]
+    return Notes(folder, tuple(each for name in found for each in passages_in(text_of(folder / name), name)))
+
+
+def start_notes(folder: Path, questions: Mapping[str, str]) -> None:
+    """Write the headings to answer under, unless the run has notes."""
+    if not any((folder / name).exists() for name in (MARKDOWN, PLAIN)):
+        headings = [*(f"{section}: {question}" for section, question in questions.items()), REMARKS]
+        write_whole(folder / MARKDOWN, _HINTS[MARKDOWN] + "".join(f"\n\n## {each}\n" for each in headings))

@@ -20,9 +20,9 @@ from labctl.measure.station import Simulation
 from labctl.runs.run_folder import MANIFEST, RunFolder
 from labctl.runs.wire_log import read_transcript, transcripts
 from sim import Bench
-from sim.analyser_models import MODELS
 from sim.faults import FAULTS, Faults
 from sim.rotator_devices import CONTROLLERS
+from sim.server import ANALYSERS
 
 HORN = {
     "name": "horn",
@@ -39,7 +39,9 @@ ROOM = {
     "echoes": [{"angle_deg": 70, "delay_ns": 4, "level_db": -12}],
 }
 # These change what a resumed run would read back, which it rightly refuses.
-CHANGE_THE_SETUP = {"clamp", "other_mode", "uncalibrated"}
+CHANGE_THE_SETUP = {"clamp", "other_mode", "uncalibrated", "unknown_query"}
+# These need someone at the bench, and have tests of their own.
+NEED_A_PERSON = {"old_firmware", "off_zero", "unpowered"}
 AT_CONNECTION = {"refused", "refuse", "stale_errors"}
 MAX_RESUMES = 10
 
@@ -47,10 +49,11 @@ MAX_RESUMES = 10
 def config_for(analyser: str = "fieldfox", rotator: str = "rr", step_deg: float = 5) -> Config:
     profile = RotatorConfig.model_validate({"profile": rotator}).profile
     assert profile != "manual"
+    travel = {"start_deg": -165, "stop_deg": 175} if rotator == "k3ng" else {}
     return Config.model_validate(
         {
             "antennas": [{"antenna": HORN}],
-            "scan": {"start": "5 GHz", "points": 21, "step_deg": step_deg},
+            "scan": {"start": "5 GHz", "points": 21, "step_deg": step_deg} | travel,
             "analyser": {"timeout_s": 0.3},
             "rotator": {"profile": profile.model_copy(update={"timeout_s": 0.3})},
             "sim": {"analyser": analyser, "room": ROOM},
@@ -106,9 +109,9 @@ def check_nothing_lost(folder: Path, earlier: dict[Path, bytes]) -> dict[Path, b
 
 def faulty_scan(seed: int, folder: Path, step_deg: float = 5) -> Counter[str]:
     dice = random.Random(seed)
-    config = config_for(dice.choice(list(MODELS)), dice.choice(list(CONTROLLERS)), step_deg)
+    config = config_for(ANALYSERS[seed % len(ANALYSERS)], dice.choice(list(CONTROLLERS)), step_deg)
     faults, tally, files = Faults(), Counter[str](), dict[Path, bytes]()
-    for name in dice.sample(sorted(set(FAULTS) - CHANGE_THE_SETUP), 4):
+    for name in dice.sample(sorted(set(FAULTS) - CHANGE_THE_SETUP - NEED_A_PERSON), 4):
         after = 0 if name in AT_CONNECTION else dice.randrange(len(config.scan.angles_deg))
         faults.arm(name, after, dice.choice([1, 1, 1, 2, 4]))
     for attempt in range(MAX_RESUMES):

@@ -32,7 +32,10 @@ class SweepSetup:
     frequency_hz: NDArray[Any]
     sweep_time_s: float
     has_phase: bool
-    calibrated: bool
+    calibrated: bool | None  # None if the analyser does not say
+    interpolated: bool = False  # the calibration was made with another sweep, as far as the analyser tells
+    power: str = ""  # in words, where `settings.power_dbm` is not a level in dBm
+    bandwidth_is_known: bool = True
 
 
 class Instrument(ABC):
@@ -58,6 +61,9 @@ class Analyser(Instrument):
     @abstractmethod
     def sweep(self) -> NDArray[Any]:
         """One fresh sweep: a complex ratio per frequency, real and positive if there is no phase."""
+
+    def release(self) -> None:
+        """Leave it sweeping as configured, for use at its panel. Configure it again before the next sweep."""
 
 
 class Rotator(Instrument):

@@ -24,6 +24,7 @@ class Dialect:
     tells_sweep_time: bool = True
     power: str = "SOUR1:POW"
     calibrated: str = "SENS1:CORR:STAT?"
+    calibration_label: str = ""  # a query whose reply says whether the calibration is interpolated
     binary: bool = True
     parameters: tuple[str, ...] = ("S11", "S21", "S12", "S22")
     without_phase: tuple[str, ...] = ()
@@ -105,6 +106,7 @@ ZNB = Dialect(
     data="CALC1:DATA? SDAT",
     frequencies="CALC1:DATA:STIM?",
     release=("INIT1:CONT ON",),
+    calibration_label="SENS1:CORR:SST?",
     bandwidth="BAND",
 )
 
@@ -112,11 +114,30 @@ ZNB = Dialect(
 DIALECTS = {dialect.name: dialect for dialect in (N9912A, FIELDFOX, PNA, ENA, COPPER_MOUNTAIN, ZNB)}
 
 
+class UnknownAnalyser(InstrumentError):
+    def __init__(self, identity: str) -> None:
+        self.identity = identity
+        super().__init__(
+            f"{identity[:80]!r} is not an analyser that labctl knows; if it speaks like one of "
+            f"{', '.join(DIALECTS)}, name that as [analyser] family"
+        )
+
+
+def power_is_attenuation(identity: str) -> bool:
+    """On these two, the power is set in dB below their maximum."""
+    return bool(re.search(r",\s*N99(12|23)A\b", identity))
+
+
+def attenuation_in_words(setting_db: float) -> str:
+    return (
+        f"power {abs(setting_db):g} dB below the analyser's maximum"
+        if setting_db
+        else "the analyser's full power"
+    )
+
+
 def dialect_of(identity: str) -> Dialect:
     for dialect in DIALECTS.values():
         if re.search(dialect.identity, identity, re.IGNORECASE):
             return dialect
-    raise InstrumentError(
-        f"{identity[:80]!r} is not an analyser that labctl knows; if it speaks like one of "
-        f"{', '.join(DIALECTS)}, name that as [analyser] family"
-    )
+    raise UnknownAnalyser(identity)

@@ -6,13 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-
-def _compiles(pattern: str) -> str:
-    try:
-        re.compile(pattern)
-    except re.error as error:
-        raise ValueError(f"not a regular expression ({error})") from None
-    return pattern
+from drivers.frames import Frame
 
 
 def _one_byte_each(text: str) -> str:
@@ -21,7 +15,6 @@ def _one_byte_each(text: str) -> str:
     return text
 
 
-Pattern = Annotated[str, AfterValidator(_compiles)]
 Wire = Annotated[str, AfterValidator(_one_byte_each)]
 Positive = Annotated[float, Field(gt=0)]
 
@@ -41,26 +34,33 @@ class Commands(_Section):
 
 
 class Replies(_Section):
-    accepted: Pattern | None = None
-    arrived: Pattern | None = None
-    position: Pattern | None = None
-    error: Pattern | None = None
-    reset: Pattern | None = None
+    accepted: str | None = None
+    arrived: str | None = None
+    position: str | None = None
+    error: str | None = None
+    reset: str | None = None
+    homed: str | None = None
 
 
 class RotatorProfile(_Section):
     name: str
     notice: str = ""
     baud: Annotated[int, Field(gt=0)]
-    write_end: Wire
-    read_end: Annotated[Wire, Field(min_length=1)]
+    binary: bool = False  # commands and replies are frames, and have no line ends
+    write_end: Wire = ""
+    read_end: Wire = ""
     moves: Literal["absolute", "relative"] = "absolute"
     arrival: Literal["reply", "poll", "time"]
     units_per_deg: float = 1.0
     decimals: Annotated[int, Field(ge=0, le=6)] = 0
     limits_deg: tuple[float, float] = (-180.0, 180.0)
     boresight_deg: float = 0.0
+    wraps: bool = False  # it counts from 0 to 360 and starts again
     keeps_zero: bool = False
+    open_loop: bool | None = (
+        None  # it reports what it was told, not what it did; by default unless it keeps its zero
+    )
+    homing_s: Annotated[float, Field(ge=0, le=600)] = 0.0  # at most, if it finds its zero on connecting
     speed_deg_s: Positive
     settle_s: Annotated[float, Field(ge=0)] = 0.3
     tolerance_deg: Positive = 0.5
@@ -82,10 +82,46 @@ class RotatorProfile(_Section):
             raise ValueError('arrival = "poll" needs commands.position')
         if commands.wake and not replies.reset:
             raise ValueError("commands.wake needs replies.reset, the banner to wait for")
-        if commands.position and re.compile(replies.position or "").groups != 1:
+        if self.binary:
+            self._check_frames()
+        else:
+            self._check_lines()
+        return self
+
+    def _check_frames(self) -> None:
+        commands = self.commands
+        for template in filter(None, self.replies.model_dump().values()):
+            Frame(template)
+        for template in filter(
+            None, (commands.wake, *commands.setup, commands.wait, commands.position, commands.stop)
+        ):
+            Frame(template).encode()
+        if Frame(commands.move).positions != 1 or self.decimals:
+            raise ValueError("commands.move needs one {position:i16be} or the like, and decimals must be 0")
+        if commands.position and Frame(self.replies.position or "").positions != 1:
+            raise ValueError(
+                "commands.position needs replies.position, with one {position:i16be} or the like"
+            )
+        try:
+            for limit in self.limits_deg:
+                self.move_command(self.units_of(limit - self.boresight_deg))
+        except OverflowError:
+            raise ValueError("limits_deg reach further than the position in commands.move can say") from None
+
+    def _check_lines(self) -> None:
+        if not self.read_end:
+            raise ValueError('read_end is missing; it is "\\n" or "\\r" for most controllers')
+        for name, pattern in self.replies:
+            try:
+                re.compile(pattern or "")
+            except re.error as error:
+                raise ValueError(f"replies.{name} is not a regular expression ({error})") from None
+        if self.commands.position and re.compile(self.replies.position or "").groups != 1:
             raise ValueError("commands.position needs replies.position, with one (group) around the number")
         try:
-            names = [name for _, name, _, _ in string.Formatter().parse(commands.move) if name is not None]
+            names = [
+                name for _, name, _, _ in string.Formatter().parse(self.commands.move) if name is not None
+            ]
             if names != ["position"]:
                 raise ValueError
             self.move_command(0)
@@ -93,7 +129,23 @@ class RotatorProfile(_Section):
             raise ValueError(
                 "commands.move needs one {position}, such as {position:.1f} or {position:03d}"
             ) from None
-        return self
+
+    @property
+    def sees_the_table(self) -> bool:
+        """Whether the position that it reports is measured."""
+        is_open = not self.keeps_zero if self.open_loop is None else self.open_loop
+        return bool(self.commands.position) and not is_open
+
+    @property
+    def knows_its_zero(self) -> bool:
+        return self.keeps_zero or self.homing_s > 0
+
+    def unwrapped(self, units: float) -> float:
+        """A reading on the scale of `limits_deg`."""
+        if not self.wraps:
+            return units
+        degrees, middle = units / self.units_per_deg, sum(self.limits_deg) / 2
+        return units - round((degrees - middle) / 360) * 360 * self.units_per_deg
 
     def units_of(self, angle_deg: float) -> float:
         """The nearest position that can be commanded. Rounding the target, never the step, cannot add up."""
@@ -103,6 +155,10 @@ class RotatorProfile(_Section):
         return units / self.units_per_deg - self.boresight_deg
 
     def move_command(self, units: float) -> str:
+        if self.wraps and self.moves == "absolute":
+            units %= 360 * abs(self.units_per_deg)
+        if self.binary:
+            return Frame(self.commands.move).encode(round(units)).hex(" ")
         return self.commands.move.format(
             position=round(units, self.decimals) if self.decimals else round(units)
         )

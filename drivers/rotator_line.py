@@ -1,9 +1,10 @@
-"""Lines of text to and from a rotator, sifted by its profile."""
+"""Lines of text, or binary frames, to and from a rotator, sifted by its profile."""
 
 import re
 import time
 
 from drivers.base import InstrumentError
+from drivers.frames import Frame
 from drivers.link import Link, LinkTimeout
 from drivers.profile import RotatorProfile
 
@@ -17,6 +18,7 @@ class RotatorLine:
         self._link = link
         self._profile = profile
         self._sent: list[str] = []
+        self.is_starting = False  # then its banner is no news
 
     def write(self, command: str) -> None:
         bare = command in self._profile.commands.without_line_end
@@ -29,8 +31,8 @@ class RotatorLine:
             self._check(line.strip())
         self.write(command)
 
-    def expect(self, pattern: str, timeout_s: float) -> re.Match[str]:
-        """The next line that matches in full. Echoes and noise are passed over."""
+    def expect(self, pattern: str, timeout_s: float) -> str:
+        """Wait for a line that matches in full, and return its (group). Echoes and noise are passed over."""
         deadline = time.monotonic() + timeout_s
         heard = ""
         try:
@@ -39,20 +41,23 @@ class RotatorLine:
                 if line in self._sent:
                     continue
                 if match := re.fullmatch(pattern, line):
-                    return match
+                    return (match[1] or "") if match.re.groups else ""
                 self._check(line)
                 heard = line or heard
         except LinkTimeout:
-            last = f" (it said {heard[:40]!r})" if heard else ""
-            command = self._sent[-1] if self._sent else "connecting"
-            raise LinkTimeout(
-                f"the rotator gave no valid reply to {command!r} within {timeout_s:.3g} s{last}; "
-                f"check its power, and the baud rate and commands of profile {self._profile.name!r}"
-            ) from None
+            raise self._no_reply(timeout_s, heard) from None
+
+    def _no_reply(self, timeout_s: float, heard: str) -> LinkTimeout:
+        last = f" (it said {heard[:40]!r})" if heard else ""
+        command = self._sent[-1] if self._sent else "connecting"
+        return LinkTimeout(
+            f"the rotator gave no valid reply to {command!r} within {timeout_s:.3g} s{last}; "
+            f"check its power, and the baud rate and commands of profile {self._profile.name!r}"
+        )
 
     def wake(self, command: str, banner: str) -> None:
         self.write(command)
-        self.expect(f".*(?:{banner}).*", self._profile.boot_s)
+        self.expect(banner if self._profile.binary else f".*(?:{banner}).*", self._profile.boot_s)
         time.sleep(QUIET_AFTER_BANNER_S)  # opening the port may have caused a banner of its own
         self._link.take_pending()
 
@@ -64,24 +69,64 @@ class RotatorLine:
         for tries_left in reversed(range(POSITION_TRIES)):
             self.send(query)
             try:
-                number = self.expect(pattern, self._profile.timeout_s)[1]
+                number = self.expect(pattern, self._profile.timeout_s)
                 break
             except LinkTimeout:
                 if not tries_left:
                     raise
         try:
-            return float(number)
-        except (TypeError, ValueError):
+            return self._profile.unwrapped(float(number))
+        except ValueError:
             raise InstrumentError(
                 f"replies.position picked {number!r}, not a number; correct the profile"
             ) from None
 
     def _check(self, line: str) -> None:
         replies = self._profile.replies
-        if replies.reset and re.search(replies.reset, line):
+        self._refuse(
+            bool(replies.reset and re.search(replies.reset, line)),
+            bool(replies.error and re.fullmatch(replies.error, line)),
+            line,
+        )
+
+    def _refuse(self, has_restarted: bool, is_error: bool, said: str) -> None:
+        if has_restarted and not self.is_starting:
             raise InstrumentError(f"the rotator restarted and lost its zero; {LOST_ZERO}")
-        if replies.error and re.fullmatch(replies.error, line):
+        if is_error:
             raise InstrumentError(
-                f"the rotator answered {line[:40]!r} after {' and '.join(map(repr, self._sent))}; "
+                f"the rotator answered {said[:40]!r} after {' and '.join(map(repr, self._sent))}; "
                 "check that it is free to turn, and try the command in `labctl doctor --console`"
             )
+
+
+class FrameLine(RotatorLine):
+    """The same for binary frames. They have no line end, so the last bytes are tried after each new one."""
+
+    def write(self, command: str) -> None:
+        self._link.write(Frame(command).encode())
+        self._sent = [*self._sent[-1:], command]
+
+    def send(self, command: str) -> None:
+        pending = self._link.take_pending()
+        for end in range(len(pending)):
+            self._check_ending(pending[: end + 1])
+        self.write(command)
+
+    def expect(self, pattern: str, timeout_s: float) -> str:
+        deadline, frame, heard = time.monotonic() + timeout_s, Frame(pattern), b""
+        try:
+            while True:
+                heard += self._link.read_exactly(1, deadline - time.monotonic())
+                if (found := frame.match(heard[-frame.size :])) is not None:
+                    return found
+                self._check_ending(heard)
+        except LinkTimeout:
+            raise self._no_reply(timeout_s, heard[-12:].hex(" ")) from None
+
+    def _check_ending(self, heard: bytes) -> None:
+        def ends_in(template: str | None) -> bool:
+            return bool(template) and (frame := Frame(template or "")).match(heard[-frame.size :]) is not None
+
+        self._refuse(
+            ends_in(self._profile.replies.reset), ends_in(self._profile.replies.error), heard[-12:].hex(" ")
+        )

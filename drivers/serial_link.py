@@ -2,7 +2,7 @@
 
 import errno
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import serial
@@ -17,7 +17,8 @@ MAX_PENDING_BYTES = 65536
 
 
 class SerialLink(Link):
-    def __init__(self, address: str, baud: int, line_end: bytes) -> None:
+    def __init__(self, address: str, baud: int, line_end: bytes, device: str = "rotator") -> None:
+        self._device = device
         self.address = address
         self._baud = baud
         self._line_end = line_end
@@ -25,13 +26,14 @@ class SerialLink(Link):
         self._partial = b""
 
     def open(self) -> None:
+        self._partial = b""
         try:
             self._port = serial.serial_for_url(
                 self.address, self._baud, timeout=READ_SLICE_S, write_timeout=WRITE_TIMEOUT_S, exclusive=True
             )
         except (OSError, ValueError) as error:
             raise InstrumentError(
-                f"cannot open the rotator's port {self.address}: {_remedy(error)}"
+                f"cannot open the {self._device}'s port {self.address}: {_remedy(error, self._device)}"
             ) from error
 
     def close(self) -> None:
@@ -44,15 +46,23 @@ class SerialLink(Link):
         with self._exchange() as port:
             port.write(data)
 
-    def read_line(self, timeout_s: float) -> bytes:
+    def _read_until(self, is_enough: Callable[[], bool], timeout_s: float) -> None:
         deadline = time.monotonic() + timeout_s
         with self._exchange() as port:
-            while self._line_end not in self._partial:
+            while not is_enough():
                 if time.monotonic() > deadline:
                     raise LinkTimeout(f"no complete reply on {self.address} within {timeout_s:.3g} s")
                 self._partial += self._arrived(port) or port.read(1)
+
+    def read_line(self, timeout_s: float) -> bytes:
+        self._read_until(lambda: self._line_end in self._partial, timeout_s)
         line, end, self._partial = self._partial.partition(self._line_end)
         return line + end
+
+    def read_exactly(self, count: int, timeout_s: float) -> bytes:
+        self._read_until(lambda: len(self._partial) >= count, timeout_s)
+        data, self._partial = self._partial[:count], self._partial[count:]
+        return data
 
     def take_pending(self) -> bytes:
         pending, self._partial = self._partial, b""
@@ -75,21 +85,21 @@ class SerialLink(Link):
     @contextmanager
     def _exchange(self) -> Iterator[serial.Serial]:
         if self._port is None:
-            raise LinkError(f"the rotator's port {self.address} is not open")
+            raise LinkError(f"the {self._device}'s port {self.address} is not open")
         try:
             yield self._port
         except OSError as error:
             raise LinkError(
-                f"the rotator's port {self.address} has gone; check its cable and power ({error})"
+                f"the {self._device}'s port {self.address} has gone; check its cable and power ({error})"
             ) from error
 
 
-def _remedy(error: Exception) -> str:
+def _remedy(error: Exception, device: str) -> str:
     text, code = str(error), getattr(error, "errno", None)
     if code in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in text or "PermissionError(13" in text:
         return "it is busy; close the other program that uses it (often the vendor's)"
     if code == errno.EACCES:
         return "no permission; add your user to the port's group (dialout on most Linux systems)"
     if code == errno.ENOENT or "FileNotFoundError" in text:
-        return "there is no such port; plug the rotator in, and see `labctl doctor` for the ports' names"
-    return f"{text}; check [rotator] port"
+        return f"there is no such port; plug the {device} in, and see `labctl doctor` for the ports' names"
+    return f"{text}; check [{device}] port"

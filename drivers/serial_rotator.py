@@ -6,13 +6,14 @@ from drivers.base import InstrumentError, Notify, Rotator, ignore
 from drivers.clock import Clock
 from drivers.link import Link, LinkTimeout
 from drivers.profile import RotatorProfile
-from drivers.rotator_line import LOST_ZERO, RotatorLine
+from drivers.rotator_line import LOST_ZERO, FrameLine, RotatorLine
 
 ATTEMPTS = 3
 POLL_S = 0.02
 STALL_S = 3.0
 TRAVEL_MARGIN = 3
 MAX_OVERSHOOT_DEG = 10.0
+LARGEST_DEAD_BAND_DEG = 4.0
 
 
 class SerialRotator(Rotator):
@@ -24,7 +25,8 @@ class SerialRotator(Rotator):
         self.limits_deg = (low - profile.boresight_deg, high - profile.boresight_deg)
         self._link = link
         self._profile = profile
-        self._line = RotatorLine(link, profile)
+        self._line = (FrameLine if profile.binary else RotatorLine)(link, profile)
+        self._counter_at_zero = 0.0
         self._notify = notify
         self._clock = clock or Clock()
         self._moving = self._has_moved = False
@@ -43,13 +45,24 @@ class SerialRotator(Rotator):
         commands, replies = self._profile.commands, self._profile.replies
         if commands.wake and replies.reset:
             self._line.wake(commands.wake, replies.reset)
-        self._link.take_pending()
+        # It homes either by itself or on a set-up command, so the wait comes last.
+        self._line.is_starting = self._profile.homing_s > 0
+        if commands.setup or not replies.homed:
+            self._link.take_pending()
         for command in commands.setup:
             self._line.send(command)
             if replies.accepted:
                 self._line.expect(replies.accepted, self._profile.boot_s)
+        if replies.homed:
+            self._line.expect(
+                replies.homed, self._profile.boot_s + self._clock.wall_seconds(self._profile.homing_s)
+            )
+        elif self._profile.homing_s:
+            self._clock.sleep(self._profile.homing_s)
+            self._link.take_pending()
+        self._line.is_starting = False
         position = self._line.position()
-        if not self._profile.keeps_zero:
+        if not self._profile.knows_its_zero:
             self._notify("this rotator takes the angle it stood at when it started as boresight")
         return self._profile.units_of(0) if position is None else position
 
@@ -57,6 +70,21 @@ class SerialRotator(Rotator):
     def angle_deg(self) -> float:
         """Where the table was last known to stand."""
         return self._profile.angle_of(self._position)
+
+    @property
+    def starts_off_zero(self) -> bool:
+        """Its counter holds something from before, which may or may not be where the table stands."""
+        is_off = abs(self._position - self._profile.units_of(0)) > self._tolerance
+        return is_off and not self._profile.knows_its_zero and not self._has_moved
+
+    def rezero(self) -> None:
+        """Take the place where the table stands as boresight. Nothing is written to the controller."""
+        self._counter_at_zero += self._position - self._profile.units_of(0)
+        self._position = self._profile.units_of(0)
+
+    def _counted(self) -> float | None:
+        position = self._line.position()
+        return None if position is None else round(position - self._counter_at_zero, 9)
 
     def move_to(self, angle_deg: float) -> float | None:
         self.check_reachable(angle_deg)
@@ -88,13 +116,20 @@ class SerialRotator(Rotator):
             else:
                 problem = "did not confirm its move"
             self._notify(f"the rotator {problem} on its way to {angle_deg:g}°")
+        remedy = "check that the table and its cable are free to turn"
+        miss_deg = abs((self._position - target) / profile.units_per_deg)
+        if profile.commands.position and self._position == start and miss_deg <= LARGEST_DEAD_BAND_DEG:
+            remedy = (
+                f"it ignores a target that is {miss_deg:g}° away, so its controller has a dead band, as "
+                f"K3NG's has "
+                'of 3°: use profile = "k3ng", or raise tolerance_deg in the profile'
+            )
         raise InstrumentError(
-            f"the rotator {problem} on its way to {angle_deg:g}° ({ATTEMPTS} tries); "
-            "check that the table and its cable are free to turn"
+            f"the rotator {problem} on its way to {angle_deg:g}° ({ATTEMPTS} tries); {remedy}"
         )
 
     def confirm(self) -> None:
-        position = self._line.position()
+        position = self._counted()
         if position is not None and abs(position - self._position) > self._tolerance:
             was, now = (self._profile.angle_of(units) for units in (self._position, position))
             raise InstrumentError(f"the rotator went from {was:.1f}° to {now:.1f}° unasked; {LOST_ZERO}")
@@ -114,7 +149,9 @@ class SerialRotator(Rotator):
         profile, replies = self._profile, self._profile.replies
         patience = profile.timeout_s + self._clock.wall_seconds(TRAVEL_MARGIN * travel_s)
         self._line.send(
-            profile.move_command(target - self._position if profile.moves == "relative" else target)
+            profile.move_command(
+                target - self._position if profile.moves == "relative" else target + self._counter_at_zero
+            )
         )
         try:
             if replies.accepted:
@@ -148,6 +185,7 @@ class SerialRotator(Rotator):
         anchor = self._position
         while True:
             position = self._read()
+            self._refuse_wrong_way(target, position)
             if abs(position - target) <= self._tolerance:
                 # Within tolerance is not yet at rest: the last bit of the way comes before the settling.
                 short = abs(position - target) + (position != target) * self._resolution / 2
@@ -168,11 +206,23 @@ class SerialRotator(Rotator):
             outside = max(abs(target - position) - self._tolerance - self._resolution, 0)
             self._clock.sleep(min(max(self._seconds_for(outside) / 2, POLL_S), STALL_S / 10))
 
+    def _refuse_wrong_way(self, target: float, position: float) -> None:
+        """A controller with an end stop in between goes the long way round, and winds the cable up."""
+        beyond = abs(position - target) - abs(self._position - target)
+        if self._profile.keeps_zero and beyond > MAX_OVERSHOOT_DEG * abs(self._profile.units_per_deg):
+            self.stop()
+            raise InstrumentError(
+                f"the rotator turned away from {self._profile.angle_of(target):g}° and was stopped: its end "
+                f"stop "
+                'lies in the way. A K3NG controller has it at 180°, and needs profile = "k3ng"; for another, '
+                "correct limits_deg and boresight_deg"
+            )
+
     def _seconds_for(self, units: float) -> float:
         return abs(units / self._profile.units_per_deg) / self._profile.speed_deg_s
 
     def _read(self) -> float:
-        position = self._line.position()
+        position = self._counted()
         assert position is not None
         return position
 
@@ -180,7 +230,7 @@ class SerialRotator(Rotator):
         """A counter that restarted would steer a second try to the wrong angle and call it right."""
         margin = MAX_OVERSHOOT_DEG * abs(self._profile.units_per_deg)
         on_the_way = min(start, target) - margin <= self._position <= max(start, target) + margin
-        if not on_the_way or (self._position == 0 and not self._profile.keeps_zero):
+        if not on_the_way or (self._position == -self._counter_at_zero and not self._profile.keeps_zero):
             angle = self._profile.angle_of(self._position)
             raise InstrumentError(
                 f"the rotator stopped and reads {angle:.1f}°, so it may have lost its zero; {LOST_ZERO}"

@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
+from drivers.analysers import connect_analyser
 from drivers.base import Analyser, InstrumentError, Rotator, SweepSettings, SweepSetup
 from drivers.clock import Clock
 from drivers.link import Link, LinkError, LinkTimeout
 from drivers.profile import RotatorProfile
-from drivers.scpi_analyser import ScpiAnalyser
 from drivers.serial_rotator import SerialRotator
 
 Event = dict[str, Any]
 Result = TypeVar("Result")
-_FAILURES = {kind.__name__: kind for kind in (InstrumentError, LinkError, LinkTimeout)}
+_FAILURES = {kind.__name__: kind for kind in (LinkTimeout, LinkError, InstrumentError)}
 
 
 def _summary(result: object) -> object:
@@ -56,7 +56,10 @@ class Recorder(Link):
         try:
             data = action() or data
         except InstrumentError as error:
-            self._note(failed=type(error).__name__, message=str(error))
+            self._note(
+                failed=next(name for name, kind in _FAILURES.items() if isinstance(error, kind)),
+                message=str(error),
+            )
             raise
         self._note(**{key: data.decode("latin-1")})
         return data
@@ -91,6 +94,9 @@ class RecordedAnalyser(Analyser):
 
     def sweep(self) -> NDArray[Any]:
         return self._recorder.call("sweep", self._driver.sweep)
+
+    def release(self) -> None:
+        self._recorder.call("release", self._driver.release)
 
     def close(self) -> None:
         self._recorder.call("close", self._driver.close)
@@ -172,12 +178,15 @@ def _repeat(call: Event, driver: Any, playback: _Playback) -> Any:
         case "connect" if "profile" in call:
             return SerialRotator(playback, RotatorProfile.model_validate(call["profile"]), clock=playback)
         case "connect":
-            return ScpiAnalyser(playback, family=call["family"], clock=playback)
+            is_serial, is_recent = call.get("is_serial", False), "is_serial" in call
+            return connect_analyser(
+                playback, call["family"], is_serial=is_serial, clock=playback, asks_more=is_recent
+            )
         case "configure":
             return driver.configure(SweepSettings(**call["settings"]))
         case "move_to":
             return driver.move_to(call["angle_deg"])
-        case "sweep" | "confirm" | "stop" | "close":
+        case "sweep" | "confirm" | "stop" | "close" | "release" | "rezero":
             return getattr(driver, call["call"])()
     raise Divergence(f"the transcript has an unknown call {call['call']!r}")
 

@@ -1,5 +1,6 @@
 """From a run folder to its report, with the course's parts if the run follows it."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from labctl.analysis.results import RunResults
@@ -9,6 +10,7 @@ from labctl.report.build import write_files
 from labctl.report.sections import Additions, describe
 from labctl.runs.notes import read_notes, start_notes
 from labctl.runs.run_folder import writing
+from labctl.text import FileHeld
 
 
 def write_report(results: RunResults) -> tuple[Path, Path]:
@@ -17,7 +19,8 @@ def write_report(results: RunResults) -> tuple[Path, Path]:
     with writing(run.path):
         for step in run.manifest.steps:
             if step.plane and step.state == "started":
-                run.export_scan(step)
+                with suppress(FileHeld):  # it is written again when the scan ends
+                    run.export_scan(step)
         start_notes(run.path, questions_for(run.manifest))
         notes = read_notes(run.path)
         additions = (

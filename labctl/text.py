@@ -1,8 +1,11 @@
 """The one place where bytes become text, and where files are written so that no crash leaves half of one."""
 
 import codecs
+import errno
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -10,6 +13,7 @@ from labctl.errors import InputError
 
 MAX_BYTES = 200_000_000
 TEMPORARY_SUFFIX = ".tmp"
+PAUSES_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.0, 0.0)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,10 +65,56 @@ def _legacy(data: bytes) -> str:
     return data.decode(best, "replace")
 
 
+class FileHeld(PermissionError):
+    """On Windows, a file that another program has open cannot be replaced."""
+
+    def __init__(self, *paths: Path) -> None:
+        self.paths = paths
+        which = " and ".join(map(str, paths))
+        super().__init__(
+            errno.EACCES,
+            f"cannot write {which}: another program has it open, or it is read-only; close it there and try "
+            f"again",
+        )
+
+
+def is_junk(path: Path) -> bool:
+    """What macOS and Windows leave in the folders that they show or copy."""
+    return path.name.lower() in (".ds_store", "thumbs.db", "desktop.ini") or path.name.startswith("._")
+
+
+def _patiently(action: Callable[[], object], held: Path) -> None:
+    """A virus scanner lets go of a new file within a moment."""
+    for pause_s in PAUSES_S:
+        try:
+            action()
+            return
+        except PermissionError:
+            time.sleep(pause_s)
+    raise FileHeld(held)
+
+
+def rename(path: Path, target: Path) -> Path:
+    _patiently(lambda: path.rename(target), path)
+    return target
+
+
+def write_all(files: Mapping[Path, str | bytes]) -> None:
+    """A file that is held does not keep the others from being written."""
+    held = []
+    for path, content in files.items():
+        try:
+            write_whole(path, content)
+        except FileHeld:
+            held.append(path)
+    if held:
+        raise FileHeld(*held)
+
+
 def keep_aside(path: Path) -> Path:
     """Rename a file to name.old1.ext, or the next such name that is free."""
-    return path.rename(
-        next(old for n in count(1) if not (old := path.with_suffix(f".old{n}{path.suffix}")).exists())
+    return rename(
+        path, next(old for n in count(1) if not (old := path.with_suffix(f".old{n}{path.suffix}")).exists())
     )
 
 
@@ -82,7 +132,10 @@ def write_whole(path: Path, content: str | bytes | Iterable[str], durable: bool 
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        temporary.replace(path)
+        _patiently(lambda: temporary.replace(path), path)
     except OSError as error:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
+        if isinstance(error, FileHeld):
+            raise
         raise OSError(error.errno, error.strerror, str(path)) from error

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.analyser_models import AnalyserModel
-from sim.bench import Bench, sweep_time_s
+from sim.bench import Bench, sweep_time_s, uncorrected
 from sim.faults import Faults
 from sim.scpi_syntax import Command, ScpiError, commands
 from sim.wire import Device, Port
@@ -21,6 +21,12 @@ class AnalyserDevice(Device):
         self._bench, self._model, self._faults = bench, model, faults
         self.mode = "SA" if faults.strikes("other_mode") and "INST" in model.commands else "NA"
         self.calibrated = not faults.strikes("uncalibrated")
+        self.calibrated_at: tuple[float, ...] | None = None  # start, stop and points; None suits any sweep
+        self._unknown = {"*OPT", "CORR", "CORR:USER"} if faults.strikes("unknown_query") else set()
+        self._identity = model.identity
+        if "CORR:USER" in model.commands and faults.strikes("old_firmware"):
+            self._identity = f"{model.identity.rpartition(',')[0]},A.07.75"
+            self._unknown |= {"INIT", "CALC:PAR:DEF", "CORR:USER"}
         self.continuous = True
         self.errors: list[str] = []
         self._values = {"start": 1e9, "stop": 3e9, "points": 401.0, "bandwidth": 1e4, "power": -15.0}
@@ -37,6 +43,27 @@ class AnalyserDevice(Device):
     @property
     def sweeps_freely(self) -> bool:
         return self.continuous and self._source != "BUS"
+
+    @property
+    def panel(self) -> tuple[str, float, float, float]:
+        """The parameter on show, and the sweep's start, stop and points."""
+        return (
+            self._traces.get(self._selected, ""),
+            self._values["start"],
+            self._values["stop"],
+            self._values["points"],
+        )
+
+    def calibrate_at_the_panel(self) -> None:
+        self.calibrated, self.calibrated_at = True, self.panel[1:]
+
+    def _is_corrected(self) -> bool:
+        """A calibration is interpolated within its own band, and does nothing outside."""
+        if not self.calibrated or self.calibrated_at is None:
+            return self.calibrated
+        return (
+            self.calibrated_at[0] <= self._values["start"] and self._values["stop"] <= self.calibrated_at[1]
+        )
 
     def receive(self, port: Port) -> None:
         for message in port.lines(b"\n"):
@@ -59,7 +86,7 @@ class AnalyserDevice(Device):
     def _execute(self, command: Command) -> Reply:
         name = self._model.commands.get(command.header)
         in_any_mode = command.header.startswith(("*", "SYST", "INST"))
-        if name is None or (self.mode != "NA" and not in_any_mode):
+        if name is None or command.header in self._unknown or (self.mode != "NA" and not in_any_mode):
             raise ScpiError(-113, "Undefined header")
         if name in self._values:
             return self._setting(name, command)
@@ -73,7 +100,7 @@ class AnalyserDevice(Device):
                 if name in ("points", "bandwidth")
                 else f"{self._values[name]:.11E}"
             )
-        limits = {"points": (2, 10001), "bandwidth": (10, 1e5), "power": (-45, self._model.max_power_dbm)}
+        limits = {"points": (2, 10001), "bandwidth": (10, 1e5), "power": self._model.power_range}
         low, high = limits.get(name, self._model.range_hz)
         if name == "power" and self._faults.strikes("clamp"):
             high = -10
@@ -94,7 +121,10 @@ class AnalyserDevice(Device):
     def _measure(self) -> dict[str, Array]:
         traces = {}
         for name in sorted(set(self._traces.values())):
-            trace = self._bench.measure(name, self._axis(), self._values["bandwidth"], self._values["power"])
+            power_dbm = self._values["power"] + self._model.full_power_dbm
+            trace = self._bench.measure(name, self._axis(), self._values["bandwidth"], power_dbm)
+            if name == "S11" and not self._is_corrected():
+                trace = uncorrected(trace, self._axis())
             traces[name] = np.abs(trace) + 0j if name in self._model.without_phase else trace
         return traces
 
@@ -153,7 +183,7 @@ class AnalyserDevice(Device):
         return self._encode(self._axis())
 
     def _do_identity(self, command: Command) -> Reply:
-        return self._model.identity
+        return self._identity
 
     def _do_options(self, command: Command) -> Reply:
         return '"0"'
@@ -178,7 +208,12 @@ class AnalyserDevice(Device):
 
     def _do_corrected(self, command: Command) -> Reply:
         has_factory_calibration = command.header == "CORR" and "CORR:USER" in self._model.commands
-        return str(int(self.calibrated or has_factory_calibration))
+        return str(int(self._is_corrected() or has_factory_calibration))
+
+    def _do_correction_label(self, command: Command) -> Reply:
+        if not self._is_corrected():
+            return "'Cal Off'"
+        return "'Cal'" if self.calibrated_at in (None, self.panel[1:]) else "'Cal int'"
 
     def _do_centre(self, command: Command) -> Reply:
         return self._recentre(command, 0)

@@ -32,7 +32,8 @@ class AnalyserModel:
     parameters: tuple[str, ...] = ("S11", "S21", "S12", "S22")
     without_phase: tuple[str, ...] = ()
     big_endian: bool = True
-    max_power_dbm: float = 10.0
+    power_range: tuple[float, float] = (-45.0, 10.0)
+    full_power_dbm: float = 0.0  # what a power setting of 0 gives; not 0 where that is an attenuation
 
 
 _FIELDFOX = AnalyserModel(
@@ -42,7 +43,7 @@ _FIELDFOX = AnalyserModel(
     | {"INST": "mode", "INST:SEL": "mode", "CORR:USER": "corrected", "DISP:WIND:SPL": "stored"},
     range_hz=(30e3, 6.5e9),
     big_endian=False,
-    max_power_dbm=3.0,
+    power_range=(-45.0, 3.0),
 )
 _ENA = AnalyserModel(
     identity="Agilent Technologies,E5071C,SIMULATED,B.13.10",
@@ -58,7 +59,8 @@ MODELS = {
         range_hz=(2e6, 6e9),
         parameters=("S11", "S21"),
         without_phase=("S21",),
-        max_power_dbm=0.0,
+        power_range=(-31.0, 0.0),
+        full_power_dbm=5.0,
     ),
     "pna": AnalyserModel(
         identity="Keysight Technologies,N5227A,SIMULATED,A.10.49",
@@ -88,6 +90,7 @@ MODELS = {
             "CALC:PAR:SDEF": "replace_named",
             "CALC:PAR:MEAS": "parameter_of",
             "SWE:COUN": "stored",
+            "CORR:SST": "correction_label",
             "CALC:PAR:DEL": "delete_named",
             "CALC:DATA": "data_by_argument",
             "CALC:DATA:STIM": "frequencies",

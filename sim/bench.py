@@ -18,11 +18,21 @@ TRACE_NOISE = 3e-4  # relative, at 1 kHz
 CROSS_POLAR_LOBE = 0.05
 ECHO_DEPOLARISATION = 0.2
 RETRACE_S = 0.02
+STANDARDS = {"open": 1.0, "short": -1.0, "load": 0.0}
 PERMITTIVITY = {"wood": 2.5 - 0.2j, "metal": -1e8j}
 
 
 def sweep_time_s(points: int, if_bandwidth_hz: float) -> float:
     return RETRACE_S + 1.2 * points / if_bandwidth_hz
+
+
+def uncorrected(reflection: Array, frequency_hz: Array) -> Array:
+    """As an analyser without calibration reads it: through a cable, beside leakage, into a mismatch."""
+    directivity, mismatch, tracking = (
+        size * np.exp(-2j * np.pi * frequency_hz * delay_s)
+        for size, delay_s in ((0.06, 0.4e-9), (0.1, 3.7e-9), (0.8, 3.1e-9))
+    )
+    return np.asarray(directivity + tracking * reflection / (1 - mismatch * reflection))
 
 
 class Bench:
@@ -32,6 +42,7 @@ class Bench:
         self.antenna = antenna
         self.plane: Plane = "H"
         self.mouth_mm: float | None = None
+        self.standard: str | None = None  # on the cable in place of the antenna
         self.room = room or Room()
         self.clock = clock or InstantClock()
         self.table = Table(self.clock)
@@ -59,7 +70,9 @@ class Bench:
         self._mounted_at = self.clock.now()
 
     def measure(self, parameter: str, frequency_hz: Array, if_bandwidth_hz: float, power_dbm: float) -> Array:
-        if parameter == "S11":
+        if parameter == "S11" and self.standard is not None:
+            clean = np.full(len(frequency_hz), STANDARDS[self.standard] + 0j)
+        elif parameter == "S11":
             clean = response.reflection(self.antenna, frequency_hz)
         elif parameter == "S22":
             clean = np.full(len(frequency_hz), response.UNGUIDED_REFLECTION + 0j)

@@ -16,6 +16,8 @@ ANALYSER_FAULTS = {
     "other_mode": "the analyser is in spectrum mode",
     "uncalibrated": "there is no user calibration",
     "frozen": "a trigger starts no sweep",
+    "unknown_query": "the queries for options and calibration are not understood",
+    "old_firmware": "a FieldFox has firmware A.07.75, which cannot be triggered",
 }
 ROTATOR_FAULTS = {
     "unplug": "the port vanishes in mid-move",
@@ -27,6 +29,8 @@ ROTATOR_FAULTS = {
     "reset": "the controller restarts in mid-move",
     "overshoot": "the table runs 3° too far",
     "early_idle": "arrival is reported in mid-move",
+    "off_zero": "a counter holds 60° at the start, while the table faces the source",
+    "unpowered": "a counter counts, but the motor has no power",
 }
 FAULTS = ANALYSER_FAULTS | ROTATOR_FAULTS
 ALWAYS = 10**9

@@ -11,6 +11,7 @@ from sim.wire import Device, Port
 
 NUMBER = r"([-+]?\d{1,9}(?:\.\d*)?)"
 OVERSHOOT_DEG = 3.0
+LEFT_IN_COUNTER_DEG = 60.0
 
 
 class Controller(Device):
@@ -25,6 +26,8 @@ class Controller(Device):
         self._table.speed_deg_s = self.speed_deg_s
         self._zero_deg = -self.boresight_reading
         self._done_at = 0.0
+        if self.banner and faults.strikes("off_zero"):
+            self._zero_deg -= LEFT_IN_COUNTER_DEG
 
     @abstractmethod
     def obey(self, line: str) -> None: ...
@@ -51,6 +54,9 @@ class Controller(Device):
         if self._faults.strikes("deaf"):
             return False
         here, target = self._table.angle_deg, reading + self._zero_deg
+        if self.banner and self._faults.strikes("unpowered"):
+            self._zero_deg += here - target  # the counter knows only the steps that it sent
+            return True
         restarts = self._faults.strikes("reset")
         self._port.hung_up = self._faults.strikes("unplug")
         if restarts or self._faults.strikes("stall"):
@@ -120,6 +126,26 @@ class Gs232B(Gs232A):
     azimuth, elevation = "AZ={:03d}", "  EL=000"
 
 
+class K3ng(Gs232B):
+    """K3NG's firmware as it comes: 450° of travel from an end stop at 180°, and a dead band of 3°."""
+
+    boresight_reading = 360.0  # counted on from the end stop
+    end_stop, travel, dead_band = 180, 450, 3.0
+
+    def obey(self, line: str) -> None:
+        if move := re.fullmatch(r"M(\d{3})", line.upper()):
+            first = (int(move[1]) - self.end_stop) % 360 + self.end_stop
+            # Where the travel overlaps it takes the nearer way.
+            places = [place for place in (first + 360, first) if place <= self.end_stop + self.travel]
+            way = min(places, key=lambda place: abs(place - self.reading)) - self.reading
+            if abs(way) > self.dead_band:
+                self.turn_to(self.reading + way - math.copysign(self.dead_band, way))
+        elif line.upper() in ("C", "C2"):
+            self.say(self.azimuth.format(round(self.reading) % 360) + (self.elevation if line[1:] else ""))
+        else:
+            super().obey(line)
+
+
 class EasyComm(Controller):
     reply_end = b"\n"
     speed_deg_s = 6.0
@@ -155,8 +181,7 @@ class Grbl(Controller):
                 self.say(f"<{state}|MPos:{self.reading:.3f},0.000,0.000|FS:0,0>")
             elif character != b"~":
                 self.halt()
-            if character == b"\x18":
-                self._zero_deg = self._table.angle_deg
+            if character == b"\x18":  # only switching it on clears the position
                 port.send(f"\r\n{self.banner}\r\n".encode())
         super().receive(port)
 
@@ -174,6 +199,7 @@ CONTROLLERS: dict[str, type[Controller]] = {
     "rr": AssumedRr,
     "gs232a": Gs232A,
     "gs232b": Gs232B,
+    "k3ng": K3ng,
     "easycomm2": EasyComm,
     "grbl": Grbl,
 }

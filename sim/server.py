@@ -1,17 +1,33 @@
 """A bench's analyser and rotator, served for any client on this machine."""
 
-from typing import Self
+from typing import Literal, Self
 
 from sim.analyser_device import AnalyserDevice
 from sim.analyser_models import MODELS
 from sim.bench import Bench
 from sim.faults import Faults
+from sim.lan_protocols import Hislip, PortMapper, Vxi11
+from sim.librevna_device import LibreVnaDevice
+from sim.litevna_device import LiteVnaDevice
+from sim.nanovna_device import NanoVnaDevice
 from sim.rotator_devices import CONTROLLERS
+from sim.small_analyser import SmallAnalyser
 from sim.wire import LOOPBACK, WireServer
+
+SMALL_ANALYSERS: dict[str, type[SmallAnalyser]] = {
+    "librevna": LibreVnaDevice,
+    "nanovna": NanoVnaDevice,
+    "litevna": LiteVnaDevice,
+}
+ANALYSERS = (*MODELS, *SMALL_ANALYSERS)
 
 
 class BenchServer:
-    """Serves from creation until `close`. A port of 0 takes any free one."""
+    """Serves from creation until `close`. A port of 0 takes any free one.
+
+    `analyser_address` is a VISA address, or for a serial analyser a port for pyserial. `lan` serves a SCPI
+    analyser by "vxi11" or "hislip" in place of a plain socket.
+    """
 
     def __init__(
         self,
@@ -23,21 +39,41 @@ class BenchServer:
         pty: bool = False,
         analyser_port: int = 0,
         rotator_port: int = 0,
+        lan: Literal["socket", "vxi11", "hislip"] = "socket",
     ) -> None:
         self.bench = bench
         self.faults = faults or Faults()
-        self.analyser = AnalyserDevice(bench, MODELS[analyser], self.faults)
+        self.analyser: AnalyserDevice | SmallAnalyser
+        if analyser in SMALL_ANALYSERS:
+            self.analyser = SMALL_ANALYSERS[analyser](bench, self.faults)
+        else:
+            self.analyser = AnalyserDevice(bench, MODELS[analyser], self.faults)
+        self.analyser_is_serial = isinstance(self.analyser, SmallAnalyser) and self.analyser.is_serial
+        self.port_mapper: int | None = None  # a real instrument has it on port 111
         controller = CONTROLLERS[rotator](bench, self.faults)
         self._wire = wire = WireServer(bench.clock)
         try:
-            port = wire.listen(self.analyser, analyser_port, refuse=self.faults.strikes("refused"))
-            self.analyser_address = f"TCPIP0::{LOOPBACK}::{port}::SOCKET"
+            self.analyser_address = self._serve_analyser(analyser_port, lan)
+            self.analyser_pty = wire.open_pty(self.analyser) if pty and self.analyser_is_serial else None
             self.rotator_url = f"socket://{LOOPBACK}:{wire.listen(controller, rotator_port)}"
             self.rotator_pty = wire.open_pty(controller) if pty else None
         except OSError:
             wire.close()
             raise
         wire.start()
+
+    def _serve_analyser(self, wanted_port: int, lan: str) -> str:
+        carrier = {"vxi11": Vxi11, "hislip": Hislip}.get(lan)
+        device = carrier(self.analyser, self.bench.clock) if carrier else self.analyser
+        port = self._wire.listen(device, wanted_port, refuse=self.faults.strikes("refused"))
+        if self.analyser_is_serial:
+            return f"socket://{LOOPBACK}:{port}"
+        if lan == "vxi11":
+            self.port_mapper = self._wire.listen(PortMapper(port))
+            return f"TCPIP0::{LOOPBACK},{port}::INSTR"
+        if lan == "hislip":
+            return f"TCPIP0::{LOOPBACK}::hislip0,{port}::INSTR"
+        return f"TCPIP0::{LOOPBACK}::{port}::SOCKET"
 
     def close(self) -> None:
         self._wire.close()

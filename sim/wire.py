@@ -24,6 +24,7 @@ class Port:
         self.inbox = b""
         self.outbox: list[tuple[float, bytes]] = []
         self.held = b""
+        self.session: Port | None = None  # the stream of SCPI that a wrapping protocol carries
         self.hung_up = False
         self._clock = clock
 
@@ -41,6 +42,9 @@ class Device(ABC):
     @abstractmethod
     def receive(self, port: Port) -> None:
         """Act on what is in the port's inbox."""
+
+    def connected(self, port: Port) -> None:  # noqa: B027  # most devices wait to be spoken to
+        """A client has opened a socket."""
 
 
 class _Pty:
@@ -133,7 +137,9 @@ class WireServer:
                 client, _ = channel.accept()
                 client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 client.settimeout(5)
-                self._clients[client], accepted = (self._listeners[channel], Port(self._clock)), True
+                device, port, accepted = self._listeners[channel], Port(self._clock), True
+                self._clients[client] = device, port
+                device.connected(port)
             else:
                 self._read(channel)
         for channel, (_, port) in list(self._clients.items()):

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from drivers import SweepSettings
+from drivers.analysers import connect_analyser
+from drivers.nanovna import PROMPT
 from drivers.profile import RotatorProfile
-from drivers.scpi_analyser import ScpiAnalyser
 from drivers.serial_link import SerialLink
 from drivers.serial_rotator import SerialRotator
 from drivers.visa_link import VisaLink
@@ -27,8 +28,14 @@ def profile(name, **changes):
 
 
 def analyser_on(server, timeout_s=2.0, **options):
-    link = VisaLink(server.analyser_address, "@py", timeout_s)
-    return ScpiAnalyser(link, timeout_s=timeout_s, clock=server.bench.clock, **options)
+    if server.analyser_is_serial:
+        link = SerialLink(server.analyser_address, 115200, PROMPT, "analyser")
+    else:
+        link = VisaLink(server.analyser_address, "@py", timeout_s)
+    clock = server.bench.clock
+    return connect_analyser(
+        link, is_serial=server.analyser_is_serial, timeout_s=timeout_s, clock=clock, **options
+    )
 
 
 def rotator_on(server, profile, **options):

@@ -16,7 +16,7 @@ from labctl.report.content import Block, Document, Figure, Figures, Heading, Par
 from labctl.report.html import render_html
 from labctl.report.pattern_figures import PATTERN_AXES, measured_curve, predicted_curve, series_of
 from labctl.report.pattern_plots import class_plot
-from labctl.text import write_whole
+from labctl.text import write_all
 from labctl.units import format_number
 
 PAGE, TABLE = "class.html", "class.csv"
@@ -195,6 +195,10 @@ def write_page(groups: Sequence[Group], out: Path) -> tuple[Path, Path]:
     with style.styled():
         svg = {figure.id: style.svg_of(figure.draw()) for figure in figures}
     out.mkdir(parents=True, exist_ok=True)
-    write_whole(out / PAGE, render_html(Document("The class", subtitle, False, blocks), svg))
-    write_whole(out / TABLE, _csv(groups))
+    write_all(
+        {
+            out / PAGE: render_html(Document("The class", subtitle, False, blocks), svg),
+            out / TABLE: _csv(groups),
+        }
+    )
     return out / PAGE, out / TABLE

@@ -6,7 +6,7 @@ import sys
 import warnings
 
 from labctl.cli.commands import app
-from labctl.cli.output import complain
+from labctl.cli.output import NEAREST_ASCII, complain
 
 __all__ = ["main"]
 
@@ -14,7 +14,7 @@ __all__ = ["main"]
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old Windows console has no ° or λ
+            stream.reconfigure(errors=NEAREST_ASCII)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     gc.set_threshold(100_000)  # the default spends a tenth of a run looking through freshly loaded libraries
     try:

@@ -305,12 +305,42 @@ def doctor(
     sim: o.Sim = False,
     yes: Annotated[bool, Option("--yes", help="Allow the small test move without asking.")] = False,
     console: Annotated[bool, Option("--console", help="Type raw commands to the rotator.")] = False,
+    learn: Annotated[
+        Path | None, Option(metavar="LOG", help="Draft a rotator profile from a log of the vendor's program.")
+    ] = None,
+    angles: Annotated[
+        str | None,
+        Option(metavar="A,B,C", help="With --learn: where that program turned the table, in order."),
+    ] = None,
+    out: Annotated[Path, Option(metavar="FILE", help="With --learn: the profile to write.")] = Path(
+        "learned.toml"
+    ),
     json: o.Json = False,
 ) -> None:
     """Check the bench before the lab."""
+    if learn:
+        from labctl.cli.doctor_learn import learn_profile
+
+        learn_profile(config, learn, angles, out, yes, json)
+        return
     from labctl.cli.doctor import examine
 
     examine(config, sim, yes, console, json)
+
+
+@app.command()
+def calibrate(
+    config: o.ConfigFile = None,
+    sim: o.Sim = False,
+    out: o.Out = None,
+    seed: o.Seed = None,
+    guided: o.Guided = None,
+    json: o.Json = False,
+) -> None:
+    """Calibrate S11 with an open, a short and a load, for the run that follows."""
+    from labctl.cli.calibrate import calibrate_for_run
+
+    calibrate_for_run(config, sim, out, seed or 0, guided, json)
 
 
 @app.command()
@@ -327,10 +357,14 @@ def sim(
     antenna: o.Which = None,
     plane: o.Plane = None,
     analyser: Annotated[
-        str | None, Option(metavar="MODEL", help="fieldfox, n9912a, pna, ena, copper_mountain or znb.")
+        str | None,
+        Option(
+            metavar="MODEL",
+            help="fieldfox, n9912a, pna, ena, copper_mountain, znb, librevna, nanovna or litevna.",
+        ),
     ] = None,
     rotator: Annotated[
-        str | None, Option(metavar="PROFILE", help="rr, gs232a, gs232b, easycomm2 or grbl.")
+        str | None, Option(metavar="PROFILE", help="rr, gs232a, gs232b, k3ng, easycomm2 or grbl.")
     ] = None,
     port: Annotated[int, Option(min=0, max=65535, help="The analyser's port. 0 takes a free one.")] = 0,
     rotator_port: Annotated[

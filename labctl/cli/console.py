@@ -1,5 +1,6 @@
 """The operator at a terminal: instructions, questions and progress."""
 
+import sys
 from collections.abc import Callable
 
 from rich.console import Console, Group
@@ -24,7 +25,8 @@ from theory.basics import Array
 
 class ConsoleOperator(Operator):
     def __init__(self, guided: bool, view: LiveView | None = None, tunes: bool = False) -> None:
-        self._guided, self._always_tunes, self._tunes = guided, tunes, tunes
+        self.is_guided, self._always_tunes, self._tunes = guided, tunes, tunes
+        self._calibrates = False
         self._view = view or LiveView("off")
         self._console = Console(stderr=True, markup=False, highlight=False, emoji=False)
         self._live: Live | None = None
@@ -42,6 +44,24 @@ class ConsoleOperator(Operator):
         if choice == "b":
             raise GoBack
 
+    def faces_source(self, counter_deg: float) -> bool | None:
+        if not (self.is_guided or sys.stdin.isatty()):
+            return None
+        paragraph(f"The rotator's counter starts at {counter_deg:g}°, not at zero. Look at the antenna.")
+        choice = choose(z="it faces the source", k=f"it stands at {counter_deg:g}°", q="quit")
+        if choice == "q":
+            raise KeyboardInterrupt
+        return choice == "z"
+
+    def connect(self, standard: str) -> None:
+        if self.is_guided:
+            remark(f"Connect the {standard} to the end of the cable.")
+            if choose(enter="measure", q="quit") == "q":
+                raise KeyboardInterrupt
+
+    def wants_calibration(self) -> bool:
+        return self._calibrates
+
     def _open_view(self) -> None:
         if not self._view.open():
             self.notify(
@@ -50,7 +70,7 @@ class ConsoleOperator(Operator):
 
     def prepare(self, manifest: Manifest, step: Step) -> bool:
         remark(f"\n[{manifest.steps.index(step) + 1}/{len(manifest.steps)}] {manifest.caption(step)}")
-        if not self._guided:
+        if not self.is_guided:
             return True
         for instruction in steps.instructions(manifest, step):
             paragraph(instruction)
@@ -59,7 +79,11 @@ class ConsoleOperator(Operator):
                 "This scan was interrupted: leave the antenna and cables as they are, and the table "
                 "facing the source."
             )
-        more = {"m": "enter ruler readings"} if step.plane else {"t": "tune live"}
+        more = (
+            {"m": "enter ruler readings"}
+            if step.plane
+            else {"t": "tune live", "c": "calibrate with open, short and load"}
+        )
         if self._always_tunes:
             more = {}
         while True:
@@ -71,7 +95,7 @@ class ConsoleOperator(Operator):
             self._ask_readings(manifest, step)
         if choice == "q":
             raise KeyboardInterrupt
-        self._tunes = self._always_tunes or choice == "t"
+        self._tunes, self._calibrates = self._always_tunes or choice == "t", choice == "c"
         return choice != "s"
 
     def _ask_readings(self, manifest: Manifest, step: Step) -> None:
@@ -136,7 +160,7 @@ class ConsoleOperator(Operator):
                 remark()  # in a log, the last frame has no line end
 
     def wants_repeat(self, run: RunFolder, step: Step) -> bool:
-        if not self._guided:
+        if not self.is_guided:
             return False
         for line in step_summary(run, step):
             paragraph(line)

@@ -47,29 +47,46 @@ def _raw_console(config: Config, station: Station) -> None:
             say(f"got  {link.take_pending()!r}")
 
 
-@cached_solves()
-def examine(config_path: Path | None, sim: bool, yes: bool, console: bool, as_json: bool) -> None:
-    config, operator = load_config(config_path), ConsoleOperator(guided=False)
+def run_checks(
+    config: Config, sim: bool, yes: bool, as_json: bool, with_analyser: bool = True
+) -> list[doctor.Check]:
+    operator, profile = ConsoleOperator(guided=False), config.rotator.profile
 
     def may_move() -> bool:
-        return yes or confirmed(f"Turn the table by {doctor.TEST_MOVE_DEG:g}° and back?")
+        assert profile != "manual"
+        return yes or confirmed(f"Turn the table by {doctor.trial_move_deg(profile):g}° and back?")
+
+    def saw_it_turn() -> bool | None:
+        return confirmed("Look at the table. Has it turned?") if sys.stdin.isatty() else None
 
     def checks(station: Station) -> Iterator[doctor.Check]:
-        yield from doctor.local_resources(config.analyser.backend)
-        yield from doctor.analyser_checks(config, station)
-        yield from doctor.rotator_checks(config, station, may_move)
+        if with_analyser:
+            yield from doctor.local_resources(config.analyser.backend)
+            yield from doctor.analyser_checks(config, station)
+        yield from doctor.rotator_checks(config, station, may_move, saw_it_turn)
 
     done = []
     with Station(config, operator.ask, operator.notify, Simulation() if sim else None) as station:
-        if console:
-            _raw_console(config, station)
-            return
         for check in checks(station):
             done.append(check)
             if not as_json:
                 say(f"{check.status:8} {check.name + ':':16} {check.detail}")
-    failed = [check.name for check in done if check.status == "failed"]
+    return done
+
+
+def conclude(checks: list[doctor.Check], as_json: bool, more: dict[str, object]) -> None:
+    failed = [check.name for check in checks if check.status == "failed"]
     if as_json:
-        say_json({"ok": not failed, "checks": [vars(check) for check in done]})
+        say_json({"ok": not failed, "checks": [vars(check) for check in checks]} | more)
     if failed:
         raise RunError(f"the bench is not ready: {', '.join(failed)}")
+
+
+@cached_solves()
+def examine(config_path: Path | None, sim: bool, yes: bool, console: bool, as_json: bool) -> None:
+    config, operator = load_config(config_path), ConsoleOperator(guided=False)
+    if console:
+        with Station(config, operator.ask, operator.notify, Simulation() if sim else None) as station:
+            _raw_console(config, station)
+    else:
+        conclude(run_checks(config, sim, yes, as_json), as_json, {})

@@ -1,5 +1,6 @@
 """`labctl init`: the shipped config with a few answers filled in, and the files it names beside it."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,7 +14,9 @@ from labctl.config.editing import relative_name
 from labctl.errors import InputError, RunError
 from labctl.measure.steps import MANY_STOPS_BY_HAND, SHORTER_SCAN
 from labctl.text import write_whole
-from labctl.toml_files import SHIPPED, shipped_names
+from labctl.toml_files import SHIPPED, read_toml, shipped_names
+
+SERIAL_PORT = re.compile(r"COM\d+|/dev/.+|socket://.+", re.IGNORECASE)
 
 
 def _ask(question: str, default: str, problem: Callable[[str], str] = lambda _: "") -> str:
@@ -66,10 +69,22 @@ def _copy_beside(path: Path, folder: str, shipped: str, name: str) -> str:
     return copy.name
 
 
+def _within_travel(text: str, profile: str) -> str:
+    keys = read_toml(SHIPPED / "rotators" / f"{profile}.toml")
+    low, high = (limit - keys.get("boresight_deg", 0) for limit in keys["limits_deg"])
+    return (
+        text
+        if low <= -180
+        else text.replace("\nstep_deg =", f"\nstart_deg = {low}\nstop_deg = {high}\nstep_deg =")
+    )
+
+
 def _own_bench(path: Path, text: str, use_defaults: bool) -> str:
     ask = (lambda question, default, problem=None: default) if use_defaults else _ask
     profiles = ["manual", *shipped_names("rotators")]
-    address = ask("The analyser's IP or VISA address (empty: fill it in later)", "")
+    address = ask(
+        "The analyser's IP or VISA address, or a small one's serial port (empty: fill it in later)", ""
+    )
     profile = ask(
         f"The rotator ({', '.join(profiles)})",
         "manual",
@@ -78,9 +93,11 @@ def _own_bench(path: Path, text: str, use_defaults: bool) -> str:
     port = "" if profile == "manual" else ask("Its serial port, such as COM3 or /dev/ttyUSB0", "")
     text = _with_readings(text, use_defaults)
     if profile != "manual":
+        text = _within_travel(text, profile)
         profile = _copy_beside(path, "rotators", profile, profile)
-    if address and "::" not in address:
-        address = f"TCPIP0::{address}::5025::SOCKET"
+    if SERIAL_PORT.fullmatch(address):
+        text = text.replace('\n# port = "COM4"', f"\n{tomli_w.dumps({'port': address}).strip()}")
+        return _set(_set(text, "profile", '"rr"', profile), "port", '""', port)
     return _set(_set(_set(text, "profile", '"rr"', profile), "port", '""', port), "address", '""', address)
 
 

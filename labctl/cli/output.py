@@ -1,13 +1,37 @@
 """Results go to standard output; everything else goes to standard error."""
 
+import codecs
 import errno
 import json
 import math
 import re
 import sys
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+NEAREST_ASCII = "labctl-nearest-ascii"
+_STAND_INS = {
+    "−": "-", "–": "-", "±": "+/-", "°": " deg", "×": "x", "λ": "lambda", "Ω": "ohm", "“": '"', "”": '"',
+    "…": "...", "·": "-", "θ": "theta", "φ": "phi", "━": "-",
+}  # fmt: skip
+
+
+def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Windows writes redirected output in a code page, and a minus sign that became ? would change a
+    number.
+    """
+    assert isinstance(error, UnicodeEncodeError)
+    stand_ins = (
+        _STAND_INS.get(each) or unicodedata.normalize("NFKD", each).encode("ascii", "ignore").decode() or "?"
+        for each in error.object[error.start : error.end]
+    )
+    return "".join(stand_ins), error.end
+
+
+codecs.register_error(NEAREST_ASCII, _nearest_ascii)
 
 
 def say(text: str = "") -> None:

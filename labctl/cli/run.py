@@ -22,7 +22,7 @@ from labctl.errors import InputError, RunError
 from labctl.live.view import LiveView
 from labctl.measure.experiment import measure
 from labctl.measure.station import Simulation
-from labctl.runs.finding_runs import new_folder, newest_first
+from labctl.runs.finding_runs import folder_to_begin, new_folder, newest_first
 from labctl.runs.manifest import Manifest, Task
 from labctl.runs.run_folder import MANIFEST, RunFolder
 from labctl.toml_files import validate
@@ -57,7 +57,7 @@ def _is_ours(folder: Path, students: str) -> bool:
 
 def _folder(request: Request) -> Path:
     if request.out or not request.resume:
-        return request.out or new_folder(RUNS)
+        return request.out or folder_to_begin(RUNS)
     if not (begun := newest_first(RUNS)):
         remark(f"note: {RUNS} holds no run yet, so this one starts afresh")
         return new_folder(RUNS)

@@ -13,10 +13,10 @@ from labctl.config import load_config
 from labctl.errors import InputError
 from labctl.measure.station import simulated_antenna, simulated_profile
 from sim import Bench, BenchServer
-from sim.analyser_models import MODELS
 from sim.clock import ScaledClock
 from sim.faults import FAULTS, Faults
 from sim.rotator_devices import CONTROLLERS
+from sim.server import ANALYSERS
 
 
 def _faults(requests: list[str]) -> Faults:
@@ -45,8 +45,11 @@ def serve(
 ) -> None:
     config = load_config(config_path)
     profile = simulated_profile(config)
-    analyser, rotator = models[0] or config.sim.analyser, models[1] or (profile.name if profile else "rr")
-    for option, name, known in (("--analyser", analyser, MODELS), ("--rotator", rotator, CONTROLLERS)):
+    analyser, rotator = (
+        models[0] or config.simulated_analyser,
+        models[1] or (profile.name if profile else "rr"),
+    )
+    for option, name, known in (("--analyser", analyser, ANALYSERS), ("--rotator", rotator, CONTROLLERS)):
         if name not in known:
             raise InputError(f"{option} must be one of {', '.join(known)}, not {name!r}")
     armed = _faults(faults)

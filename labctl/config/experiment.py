@@ -36,6 +36,7 @@ from labctl.toml_files import validate
 from labctl.units import format_hertz
 from sim import Room
 from sim.room import ORDINARY_HEIGHT, ORDINARY_ROOM
+from sim.server import SMALL_ANALYSERS
 from theory import Antenna
 from theory.basics import Plane, Positive, Value
 from theory.layers import LayeredAntenna
@@ -123,6 +124,14 @@ class Config(Value):
     @classmethod
     def _sweeps_follow_the_frequency(cls, keys: Any) -> Any:
         return with_sweeps(keys) if isinstance(keys, dict) else keys
+
+    @property
+    def simulated_analyser(self) -> str:
+        """A config that names a small analyser rehearses with that one."""
+        is_default = self.sim.analyser == SimConfig().analyser
+        if is_default and self.analyser.family and self.analyser.family in SMALL_ANALYSERS:
+            return self.analyser.family
+        return self.sim.analyser
 
     def has_worksheets_guide(self, antenna: Antenna) -> bool:
         return abs(antenna.cutoff_hz / self.design.te10_cutoff - 1) <= SAME_GUIDE

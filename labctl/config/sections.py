@@ -14,14 +14,14 @@ from pydantic import (
 )
 
 from drivers import SweepSettings
-from drivers.dialects import DIALECTS
+from drivers.analysers import FAMILIES, SERIAL_DRIVERS
 from drivers.profile import RotatorProfile
 from labctl.errors import InputError
 from labctl.toml_files import locate, read_toml, validate
 from labctl.units import parse_hertz
 from sim import Room
-from sim.analyser_models import MODELS
 from sim.room import MouthReading
+from sim.server import ANALYSERS
 from theory import Antenna
 from theory.basics import Array, NonNegative, Number, Pair, Positive, Value
 from theory.stack import Probe
@@ -123,6 +123,7 @@ class ScanConfig(_Sweep):
 
 class AnalyserConfig(Value):
     address: str = ""
+    port: str = ""  # of a serial one
     backend: str = ""
     family: str | None = None
     timeout_s: Annotated[Positive, Field(le=3600)] = 5.0
@@ -131,9 +132,23 @@ class AnalyserConfig(Value):
     @field_validator("family")
     @classmethod
     def _is_known(cls, family: str | None) -> str | None:
-        if family is not None and family not in DIALECTS:
-            raise ValueError(f"{family!r} is unknown; use one of {', '.join(DIALECTS)}")
+        if family is not None and family not in FAMILIES:
+            raise ValueError(f"{family!r} is unknown; use one of {', '.join(FAMILIES)}")
         return family
+
+    @model_validator(mode="after")
+    def _is_reached_one_way(self) -> Self:
+        if self.address and self.port:
+            raise ValueError(
+                "give address for an analyser on the network, or port for a serial one, not both"
+            )
+        if self.port and self.family and self.family not in SERIAL_DRIVERS:
+            raise ValueError(
+                f"a {self.family} is reached by address; port is for {' and '.join(SERIAL_DRIVERS)}"
+            )
+        if self.address and self.family in SERIAL_DRIVERS:
+            raise ValueError(f"a {self.family} is reached by port, such as COM3, and not by address")
+        return self
 
 
 class RotatorConfig(Value):
@@ -215,6 +230,6 @@ class SimConfig(Value):
     @field_validator("analyser")
     @classmethod
     def _is_known(cls, name: str) -> str:
-        if name not in MODELS:
-            raise ValueError(f"{name!r} is unknown; use one of {', '.join(MODELS)}")
+        if name not in ANALYSERS:
+            raise ValueError(f"{name!r} is unknown; use one of {', '.join(ANALYSERS)}")
         return name

@@ -8,6 +8,8 @@ from labctl.units import format_hertz
 from theory import LayeredAntenna
 from theory.basics import PLANES
 
+CALIBRATE = "If you calibrate at its panel, do it now, before the antenna is on the cable."
+
 
 def _building_the_guide(config: Config, antenna: LayeredAntenna) -> list[str]:
     sheet = config.design.worksheet()
@@ -55,10 +57,13 @@ def _for_reflection(config: Config, name: str, building: list[str]) -> list[str]
     low, high = (format_hertz(edge) for edge in config.s11.match_band)
     sweep = f"S11 from {format_hertz(config.s11.start)} to {format_hertz(config.s11.stop)}"
     if not config.follows_course:
-        return [f"Connect “{name}” to the analyser's port 1, facing free space. labctl sweeps {sweep}."]
+        return [
+            f"labctl has set the analyser to {sweep}. {CALIBRATE}",
+            f"Connect “{name}” to the analyser's port 1, facing free space.",
+        ]
     return [
         "Step 1. Run an SMA cable from the analyser's RF OUT to RF IN of the TX module.",
-        f"Steps 2–4. Nothing to press: labctl selects {sweep} and scales its own plot.",
+        f"Steps 2–4. Nothing to press: labctl has set {sweep}, and scales its own plot. {CALIBRATE}",
         *building,
         f"Step 7. Connect “{name}” to the TX module, facing free space. Turn the ring on the feed pin until "
         f"the worst S11 from {low} to {high} is as low as it gets.",

@@ -14,7 +14,7 @@ from labctl.measure.operator import Operator
 from labctl.measure.station import Simulation
 from labctl.measure.steps import check_ahead, has_new_file, take_steps
 from labctl.runs.manifest import Amendment, Manifest, Step, now, plan
-from labctl.runs.run_folder import MANIFEST, RunFolder, writing
+from labctl.runs.run_folder import MANIFEST, RunFolder, place_to_keep, writing
 from labctl.selection import listed
 from labctl.text import write_whole
 from labctl.units import format_hertz
@@ -127,7 +127,7 @@ def carry_out(proposal: Proposal, operator: Operator, speed: float | None = None
             raise RunError(f"{run.path} has changed in the meantime; amend it again")
         files = check_ahead(manifest, proposal.steps)
         if proposal.changes:
-            write_whole(run.place_to_keep("settings") / MANIFEST, proposal.before, durable=True)
+            write_whole(place_to_keep(run.path, "settings") / MANIFEST, proposal.before, durable=True)
             manifest.amendments.append(Amendment(time=now(), changes=proposal.changes))
             manifest.update_finished()
             run.save_manifest()

@@ -8,95 +8,163 @@ from typing import Literal
 
 import numpy as np
 
-from drivers import InstrumentError
+from drivers import InstrumentError, SweepSetup
+from drivers.profile import RotatorProfile
 from labctl.config import Config
 from labctl.measure.readings import missing_readings
 from labctl.measure.station import Station
+from labctl.runs.calibration import calibration_in_words
 from labctl.units import format_hertz, format_number
-from theory.basics import amplitude_db
+from theory.basics import Array, amplitude_db
 
 TEST_MOVE_DEG = 5.0
 WEAK_LINK_DB = -60.0
+BUS_NEEDS = {"USB": "libusb, or a vendor's VISA", "GPIB": "a vendor's VISA"}
+Status = Literal["ok", "warning", "failed", "skipped"]
 
 
 @dataclass(frozen=True)
 class Check:
     name: str
-    status: Literal["ok", "warning", "failed", "skipped"]
+    status: Status
     detail: str
+
+
+def _local_buses(backend: str) -> Check:
+    import pyvisa
+
+    manager = pyvisa.ResourceManager(backend)
+    found: list[str] = []
+    missed: dict[str, str] = {}
+    if manager.visalib.library_path == "py":
+        # Its own listing broadcasts on the network, whatever the pattern; ask only the local buses.
+        from pyvisa_py.sessions import Session
+
+        sessions = {
+            bus.name.upper(): each
+            for (bus, kind), each in Session.iter_valid_session_classes()
+            if kind == "INSTR"
+        }
+        unusable = {bus.name.upper() for (bus, _), _ in Session.iter_session_classes_issues()}
+        for bus, needs in BUS_NEEDS.items():
+            missed[bus] = needs
+            if bus not in unusable:
+                with suppress(Exception):  # each bus's driver fails in a way of its own
+                    found += sessions[bus].list_resources()
+                    del missed[bus]
+    else:
+        with suppress(pyvisa.VisaIOError):  # raised when there are none
+            found += manager.list_resources("(USB|GPIB)?*INSTR")
+    looked = " or ".join(bus for bus in BUS_NEEDS if bus not in missed)
+    parts = [", ".join(found) or f"none on {looked}"] if looked else []
+    parts += [f"{bus} was not looked at: it needs {needs}" for bus, needs in missed.items()]
+    parts.append("the network is never searched: a LAN analyser shows its address on its panel")
+    return Check("VISA resources", "ok" if looked else "warning", "; ".join(parts))
 
 
 def local_resources(backend: str) -> Iterator[Check]:
     import pyvisa
     from serial.tools.list_ports import comports
 
-    found: list[str] = []
     try:
         with warnings.catch_warnings(action="ignore"):
-            library = pyvisa.ResourceManager(backend).visalib
-            if library.library_path == "py":
-                # Its own listing broadcasts on the network, whatever the pattern; ask only the local buses.
-                from pyvisa_py.sessions import Session
-
-                for (bus, _), session in Session.iter_valid_session_classes():
-                    if bus.name in ("usb", "gpib"):
-                        found += session.list_resources()
-            else:
-                with suppress(pyvisa.VisaIOError):  # raised when there are none
-                    found += pyvisa.ResourceManager(backend).list_resources("(USB|GPIB)?*INSTR")
-        listing = ", ".join(found) or "none on USB or GPIB; a LAN analyser shows its address on its own panel"
-        yield Check("VISA resources", "ok", listing)
+            check = _local_buses(backend)
     except (OSError, ValueError, pyvisa.Error) as error:
-        yield Check("VISA resources", "warning", f'cannot be listed ({error}); try backend = "@py"')
+        check = Check("VISA resources", "warning", f'cannot be listed ({error}); try backend = "@py"')
+    yield check
     ports = ", ".join(f"{port.device} ({port.description})" for port in comports())
     yield Check("Serial ports", "ok", ports or "none")
 
 
+def _calibration(config: Config, setup: SweepSetup) -> Check:
+    if setup.calibrated and not setup.interpolated:
+        return Check("Calibration", "ok", "a user calibration is on")
+    status: Status = "failed" if config.analyser.require_calibration and not setup.calibrated else "warning"
+    found = calibration_in_words(setup.calibrated, "interpolated" if setup.interpolated else "")
+    remedy = (
+        "the analyser is left sweeping S11 over the whole band, so calibrate now, at its panel or with "
+        "`labctl calibrate`"
+    )
+    return Check("Calibration", status, f"{found}; {remedy}")
+
+
+def _sweep(config: Config, setup: SweepSetup, values: Array) -> Check:
+    name, level = f"{setup.settings.parameter} sweep", amplitude_db(values)
+    detail = f"{format_number(level.min())} to {format_number(level.max())} dB in {setup.sweep_time_s:.2f} s"
+    if setup.settings.parameter != "S11" and np.median(level) < WEAK_LINK_DB:
+        return Check(name, "warning", f"{detail}: weak; cable both antennas and let them face each other")
+    if setup.has_phase:
+        return Check(name, "ok", detail)
+    missing = missing_readings(config, [each for each in config.antennas if each.planes])
+    return Check(name, "warning" if missing else "ok", f"{detail}; {missing or 'without phase'}")
+
+
 def analyser_checks(config: Config, station: Station) -> Iterator[Check]:
-    if not (config.analyser.address or station.server):
+    """S11 comes last, so that a calibration made afterwards covers its band."""
+    if not (config.analyser.address or config.analyser.port or station.server):
         yield Check("Analyser", "failed", "[analyser] address is not set; `labctl init` asks for it")
         return
     name = "Analyser"
     try:
         driver = station.analyser_driver
-        yield Check(name, "ok", f"{driver.identity} (driven as {driver.dialect.name})")
-        yield Check(name := "Options", "ok", driver.options() or "none")
-        for parameter, sweep in (("S11", config.s11), (config.scan.parameter, config.scan)):
+        yield Check(name, "ok", f"{driver.identity} (driven as {driver.family})")
+        name, options = "Options", driver.options()
+        yield Check(name, "ok", "not known: it does not say" if options is None else options or "none")
+        for parameter, sweep in ((config.scan.parameter, config.scan), ("S11", config.s11)):
             name = f"{parameter} range"
             station.mount(config.antennas[0], None if parameter == "S11" else "H", sweep.frequency_hz)
             setup = driver.configure(sweep.settings(parameter))
-            span = f"{format_hertz(sweep.start)} to {format_hertz(sweep.stop)}"
-            yield Check(
-                name, "ok", f"{span}, {setup.settings.points} points at {setup.settings.power_dbm:g} dBm"
+            span, power = (
+                f"{format_hertz(sweep.start)} to {format_hertz(sweep.stop)}",
+                f"{setup.settings.power_dbm:g} dBm",
             )
-            if parameter == "S11" and setup.calibrated:
-                yield Check("Calibration", "ok", "a user calibration is on")
-            elif parameter == "S11":
-                status: Literal["failed", "warning"] = (
-                    "failed" if config.analyser.require_calibration else "warning"
-                )
-                yield Check(
-                    "Calibration", status, "none; calibrate at the panel, or S11 will include the cable"
-                )
+            yield Check(name, "ok", f"{span}, {setup.settings.points} points, {setup.power or power}")
             name = f"{setup.settings.parameter} sweep"
-            level = amplitude_db(driver.sweep())
-            low, high = format_number(level.min()), format_number(level.max())
-            detail = f"{low} to {high} dB in {setup.sweep_time_s:.2f} s"
-            if parameter != "S11" and np.median(level) < WEAK_LINK_DB:
-                yield Check(
-                    name, "warning", f"{detail}: weak; cable both antennas and let them face each other"
-                )
-            elif not setup.has_phase:
-                missing = missing_readings(config, [each for each in config.antennas if each.planes])
-                yield Check(name, "warning" if missing else "ok", f"{detail}; {missing or 'without phase'}")
-            else:
-                yield Check(name, "ok", detail)
+            yield _sweep(config, setup, driver.sweep())
+        driver.release()
+        yield _calibration(config, setup)
     except InstrumentError as error:
         yield Check(name, "failed", str(error))
 
 
-def rotator_checks(config: Config, station: Station, may_move: Callable[[], bool]) -> Iterator[Check]:
-    if config.rotator.profile == "manual":
+def trial_move_deg(profile: RotatorProfile) -> float:
+    return max(TEST_MOVE_DEG, 3 * profile.tolerance_deg)
+
+
+def _move(profile: RotatorProfile, station: Station, saw_it_turn: Callable[[], bool | None]) -> Check:
+    rotator, step = station.rotator_driver, trial_move_deg(profile)
+    here = rotator.angle_deg
+    there = here + (step if here + step <= rotator.limits_deg[1] else -step)
+    table = station.server.bench.table if station.server else None
+    start_deg = table.angle_deg if table else 0.0
+    reached = rotator.move_to(there)
+    # Asked while it stands there, so that there is something to see.
+    seen = True if profile.sees_the_table else table.angle_deg != start_deg if table else saw_it_turn()
+    rotator.move_to(here)
+    if seen:
+        return Check("Move", "ok", f"to {there if reached is None else reached:g}° and back")
+    if seen is None:
+        why = (
+            "it reports the steps that it sent, not the table's angle"
+            if reached is not None
+            else "it has no read-back"
+        )
+        return Check(
+            "Move", "warning", f"sent to {there:g}° and back, but {why}; check by eye that it turned"
+        )
+    return Check(
+        "Move",
+        "failed",
+        "the controller took the move, but the table did not; check the motor's power and coupling",
+    )
+
+
+def rotator_checks(
+    config: Config, station: Station, may_move: Callable[[], bool], saw_it_turn: Callable[[], bool | None]
+) -> Iterator[Check]:
+    """`saw_it_turn` gives None if nobody is there to look."""
+    profile = config.rotator.profile
+    if profile == "manual":
         yield Check("Rotator", "ok", "turned by hand")
         return
     if not (config.rotator.port or station.server):
@@ -107,26 +175,22 @@ def rotator_checks(config: Config, station: Station, may_move: Callable[[], bool
     name = "Rotator"
     try:
         rotator = station.rotator_driver
-        here = rotator.angle_deg
-        heard = (
-            f"at {here:g}°" if config.rotator.profile.commands.position else "port open; it cannot be asked"
-        )
+        heard = f"at {rotator.angle_deg:g}°" if profile.commands.position else "port open; it cannot be asked"
         yield Check(name, "ok", f"{rotator.identity}, {heard}")
+        if rotator.starts_off_zero:
+            remedy = "a scan will ask whether the antenna faces the source"
+            yield Check(
+                "Zero", "warning", f"its counter starts at {rotator.angle_deg:g}°, not at zero; {remedy}"
+            )
         name, angles = "Travel", config.scan.angles_deg
         for angle in (angles[0], angles[-1]):
             rotator.check_reachable(angle)
         yield Check(name, "ok", f"covers the scan's {angles[0]:g}° to {angles[-1]:g}°")
         name = "Move"
-        if not may_move():
-            yield Check(name, "skipped", "not allowed; --yes allows it")
-            return
-        there = here + (TEST_MOVE_DEG if here + TEST_MOVE_DEG <= rotator.limits_deg[1] else -TEST_MOVE_DEG)
-        reached, _ = rotator.move_to(there), rotator.move_to(here)
-        if reached is None:
-            yield Check(
-                name, "warning", f"sent to {there:g}° and back with no read-back; check by eye that it turned"
-            )
-        else:
-            yield Check(name, "ok", f"to {reached:g}° and back")
+        yield (
+            _move(profile, station, saw_it_turn)
+            if may_move()
+            else Check(name, "skipped", "not allowed; --yes allows it")
+        )
     except InstrumentError as error:
         yield Check(name, "failed", str(error))

@@ -11,6 +11,7 @@ from labctl.formats.read import read_measurement, read_scan
 from labctl.runs.finding_runs import step_at
 from labctl.runs.manifest import Step
 from labctl.runs.run_folder import RunFolder, imported_copies
+from labctl.text import is_junk
 
 
 def read_for(step: Step, source: DataFile, frequency_hz: float) -> Sweep | Scan:
@@ -33,7 +34,8 @@ def read_for(step: Step, source: DataFile, frequency_hz: float) -> Sweep | Scan:
 def _keep_its_history(run: RunFolder, step: Step, origin: RunFolder, original: Step) -> None:
     step.came_from = original.came_from or origin.path.name
     step.started = original.started or origin.manifest.started
-    step.settings, step.calibrated = original.settings, original.calibrated
+    step.settings, step.power = original.settings, original.power
+    step.calibrated, step.calibration = original.calibrated, original.calibration
     step.analyser = original.analyser or origin.manifest.instruments.get("analyser")
     if original.plane and original.imported is None:
         step.planned_angles = origin.planned_angles(original)
@@ -59,7 +61,9 @@ def has_changed(folder: Path, step: Step, source: DataFile) -> bool:
     """Whether a file that was imported is still there, and no longer the same."""
     if not Path(source.file).exists():
         return False
-    copies = {path.name: path.read_bytes() for path in imported_copies(folder, step).glob("*")}
+    copies = {
+        path.name: path.read_bytes() for path in imported_copies(folder, step).glob("*") if not is_junk(path)
+    }
     return copies != {path.name: path.read_bytes() for path in _originals(source)}
 
 

@@ -12,12 +12,28 @@ class GoBack(Exception):
 
 
 class Operator:
+    is_guided = False  # someone is there, and is told what to do before each step
+
     def notify(self, message: str) -> None:
         """Something worth knowing happened."""
 
     def ask(self, instruction: str) -> None:
         """Return when the table has been turned as it says, or raise `GoBack` or `KeyboardInterrupt`."""
         raise RunError(f"nobody is there to follow this: {instruction}")
+
+    def faces_source(self, counter_deg: float) -> bool | None:
+        """The rotator's counter starts off zero.
+
+        Is the antenna at boresight all the same? None if nobody knows.
+        """
+        return None
+
+    def connect(self, standard: str) -> None:
+        """Return when this calibration standard is on the end of the cable."""
+
+    def wants_calibration(self) -> bool:
+        """Asked before each reflection, right after `prepare`."""
+        return False
 
     def prepare(self, manifest: Manifest, step: Step) -> bool:
         """Return when the bench is ready for the step, with False to skip it."""

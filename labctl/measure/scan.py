@@ -9,13 +9,15 @@ import numpy as np
 from drivers import Analyser, Rotator, SweepSetup
 from labctl.errors import RunError
 from labctl.measure.operator import GoBack, Operator
+from labctl.measure.stillness import check_turning, distance_between, noise_of
 from labctl.runs.manifest import Step
 from labctl.runs.run_folder import AFTER, BEFORE, RunFolder, Visit
-from theory.basics import Array, amplitude_db
+from theory.basics import amplitude_db
 
 LEVEL_TOLERANCE_DB = 0.5
 SHAPE_TOLERANCE_DB = 0.5
 NOISE_MARGIN = 3
+WATCHED_STOPS = 20  # by then a scan has left the beam, if its first stops had not
 
 
 def scan(
@@ -44,6 +46,7 @@ def scan(
     else:
         check_continuity(before, earlier, first_visit)
     stored, index = set(run.visit_paths(step)), 0
+    watched = earlier[:WATCHED_STOPS]
     operator.scan_started(run.manifest, step, before, earlier)
     try:
         while index <= len(angles):
@@ -54,6 +57,10 @@ def scan(
                     run.save_visit(step, index, fresh := visit(angles[index]))
                     stored.add(index)
                     operator.angle_saved(fresh)
+                    if len(stored) <= WATCHED_STOPS:
+                        watched.append(fresh)
+                        if warning := check_turning(run.manifest.config, step, before, watched):
+                            operator.notify(warning)
                 index += 1
             except GoBack:
                 if index:
@@ -65,33 +72,28 @@ def scan(
         operator.scan_ended()
 
 
-def _distance(first: Array, second: Array) -> float:
-    return float(np.sqrt(np.mean((np.abs(first) - np.abs(second)) ** 2)))
-
-
-def _noise(values: Array) -> float:
-    """From what is left after a smooth curve through neighbouring frequencies."""
-    return float(np.std(np.diff(np.abs(values), 4)) / np.sqrt(70)) if len(values) > 8 else 0.0
-
-
 def check_continuity(boresight: Visit, earlier: list[Visit], visit: Callable[[float], Visit]) -> None:
     """Measure again the stored angle at which a moved zero would show most: where the pattern is steepest."""
     old, neighbours = boresight, []
     if len(earlier) >= 3:
-        gaps = [_distance(a.values, b.values) for a, b in pairwise(earlier)]
+        gaps = [distance_between(a.values, b.values) for a, b in pairwise(earlier)]
         middle = 1 + int(np.argmax(np.minimum(gaps[:-1], gaps[1:])))
-        if min(gaps[middle - 1 : middle + 1]) > NOISE_MARGIN * 2 * _noise(earlier[middle].values):
+        if min(gaps[middle - 1 : middle + 1]) > NOISE_MARGIN * 2 * noise_of(earlier[middle].values):
             old, neighbours = earlier[middle], [earlier[middle - 1], earlier[middle + 1]]
     new = visit(old.commanded_deg)
     gain = float(np.linalg.norm(new.values) / np.linalg.norm(old.values))
     size = float(np.sqrt(np.mean(np.abs(old.values) ** 2)))
-    allowed = size * (10 ** (SHAPE_TOLERANCE_DB / 20) - 1) + NOISE_MARGIN * _noise(old.values)
-    nearer = [n for n in neighbours if _distance(new.values, n.values) < _distance(new.values, old.values)]
+    allowed = size * (10 ** (SHAPE_TOLERANCE_DB / 20) - 1) + NOISE_MARGIN * noise_of(old.values)
+    nearer = [
+        n
+        for n in neighbours
+        if distance_between(new.values, n.values) < distance_between(new.values, old.values)
+    ]
     if nearer:
         found = f"now reads as {nearer[0].commanded_deg:g}° did"
     elif abs(change_db := float(amplitude_db(gain))) > LEVEL_TOLERANCE_DB:
         found = f"reads {change_db:+.1f} dB against its stored sweep"
-    elif _distance(new.values / gain, old.values) > allowed:
+    elif distance_between(new.values / gain, old.values) > allowed:
         found = "no longer has the shape of its stored sweep"
     else:
         return

@@ -5,12 +5,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from drivers import Analyser, Rotator
+from drivers import Analyser, Rotator, librevna, nanovna
+from drivers.analysers import SERIAL_BAUD, connect_analyser
 from drivers.base import Notify
 from drivers.clock import Clock
+from drivers.link import Link
+from drivers.linked_analyser import LinkedAnalyser
 from drivers.manual import ManualRotator
 from drivers.profile import RotatorProfile
-from drivers.scpi_analyser import ScpiAnalyser
 from drivers.serial_link import SerialLink
 from drivers.serial_rotator import SerialRotator
 from drivers.transcript import Event, RecordedAnalyser, RecordedRotator, Recorder
@@ -24,7 +26,7 @@ from theory import Antenna, OpenWaveguide
 from theory.basics import MM, Array, Plane, wavelength
 
 # The keys of a profile that do not have to match the simulated controller.
-OWN_CHOICE = {"notice", "baud", "limits_deg", "settle_s", "tolerance_deg", "timeout_s", "boot_s"}
+OWN_CHOICE = {"notice", "baud", "limits_deg", "settle_s", "tolerance_deg", "timeout_s", "boot_s", "open_loop"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def simulated_antenna(subject: Subject, config: Config) -> Antenna:
 
 
 def check_addresses(config: Config, needs_rotator: bool) -> None:
-    if not config.analyser.address:
+    if not (config.analyser.address or config.analyser.port):
         raise InputError(
             "[analyser] address is not set; give a config written by `labctl init`, or rehearse with --sim"
         )
@@ -77,6 +79,7 @@ class Station(ExitStack):
         super().__init__()
         self._config, self._ask, self._notify = config, ask, notify
         self._simulation, self._log = simulation, log
+        self.rezero: Callable[[], None] = lambda: None  # takes where the table stands as boresight
 
     @cached_property
     def server(self) -> BenchServer | None:
@@ -94,7 +97,7 @@ class Station(ExitStack):
         return self.enter_context(
             BenchServer(
                 bench,
-                analyser=config.sim.analyser,
+                analyser=config.simulated_analyser,
                 rotator=profile.name if profile else "rr",
                 faults=self._simulation.faults,
             )
@@ -104,29 +107,38 @@ class Station(ExitStack):
     def _clock(self) -> Clock:
         return self.server.bench.clock if self.server else Clock()
 
-    @cached_property
-    def _analysers(self) -> tuple[ScpiAnalyser, Analyser]:
-        from drivers.visa_link import VisaLink
+    def _analyser_link(self) -> Link:
+        wanted, server = self._config.analyser, self.server
+        if server.analyser_is_serial if server else wanted.port:
+            return SerialLink(
+                server.analyser_address if server else wanted.port, SERIAL_BAUD, nanovna.PROMPT, "analyser"
+            )
+        from drivers.visa_link import SCPI_PORT, VisaLink
 
-        wanted = self._config.analyser
-        if self.server:
-            link, family = VisaLink(self.server.analyser_address, "@py", wanted.timeout_s), None
-        else:
-            link, family = VisaLink(wanted.address, wanted.backend, wanted.timeout_s), wanted.family
+        if server:
+            return VisaLink(server.analyser_address, "@py", wanted.timeout_s)
+        usual_port = librevna.PORT if wanted.family == "librevna" else SCPI_PORT
+        return VisaLink(wanted.address, wanted.backend, wanted.timeout_s, usual_port)
+
+    @cached_property
+    def _analysers(self) -> tuple[LinkedAnalyser, Analyser]:
+        wanted, link = self._config.analyser, self._analyser_link()
+        family, is_serial = None if self.server else wanted.family, isinstance(link, SerialLink)
         wire = Recorder(link, "analyser", self._log, self._clock)
         connect = partial(
-            ScpiAnalyser,
+            connect_analyser,
             wire,
-            family=family,
+            family,
+            is_serial=is_serial,
             timeout_s=wanted.timeout_s,
             notify=self._notify,
             clock=self._clock,
         )
-        driver = wire.call("connect", connect, address=link.address, family=family)
+        driver = wire.call("connect", connect, address=link.address, family=family, is_serial=is_serial)
         return driver, self.enter_context(RecordedAnalyser(driver, wire))
 
     @property
-    def analyser_driver(self) -> ScpiAnalyser:
+    def analyser_driver(self) -> LinkedAnalyser:
         return self._analysers[0]
 
     @property
@@ -148,6 +160,7 @@ class Station(ExitStack):
         wire = Recorder(self.rotator_link(profile), "rotator", self._log, self._clock)
         connect = partial(SerialRotator, wire, profile, notify=self._notify, clock=self._clock)
         driver = wire.call("connect", connect, address=wire.address, profile=profile.model_dump(mode="json"))
+        self.rezero = partial(wire.call, "rezero", driver.rezero)
         return driver, self.enter_context(RecordedRotator(driver, wire))
 
     @property
@@ -159,6 +172,18 @@ class Station(ExitStack):
         if self._config.rotator.profile == "manual":
             return SimulatedRotator(self.server.bench) if self.server else ManualRotator(self._ask)
         return self._rotators[1]
+
+    @property
+    def counter_deg(self) -> float | None:
+        """What is left from before in the counter of a rotator that does not keep its zero, if anything."""
+        if self._config.rotator.profile == "manual" or not self.rotator_driver.starts_off_zero:
+            return None
+        return self.rotator_driver.angle_deg
+
+    def connect_standard(self, name: str | None) -> None:
+        """What the operator does by hand on a real bench. None takes it off again."""
+        if self.server:
+            self.server.bench.standard = name
 
     def mount(self, subject: Subject, plane: Plane | None, frequency_hz: Array) -> None:
         """What the operator does by hand on a real bench."""

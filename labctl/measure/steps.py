@@ -6,22 +6,29 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers import SweepSetup
+from drivers import InstrumentError, SweepSetup
 from labctl.config import Config
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
+from labctl.measure.calibrating import calibration_for, take_calibration
 from labctl.measure.differences import differences
 from labctl.measure.operator import Operator
 from labctl.measure.readings import missing_readings
 from labctl.measure.scan import scan
 from labctl.measure.station import Simulation, Station, check_addresses
+from labctl.measure.stillness import NotTurning
 from labctl.measure.tuning import Tuner
-from labctl.runs.manifest import Amendment, Manifest, Step, now
+from labctl.runs.manifest import Amendment, Manifest, Settings, Step, now
 from labctl.runs.run_folder import RunFolder
 from labctl.runs.wire_log import WireLog
+from labctl.text import FileHeld
 from labctl.units import format_hertz
 
 MANY_STOPS_BY_HAND = 40
+UNCALIBRATED = (
+    "there is no user calibration, so S11 includes the cable and its adapters; calibrate at the analyser's "
+    "panel or with `labctl calibrate`"
+)
 SHORTER_SCAN = (
     "{stops} stops are many to turn by hand; for the HPBW alone, [scan] start_deg = -90, stop_deg = 90 and "
     "step_deg = 10 make it 19"
@@ -47,7 +54,7 @@ def check_ahead(manifest: Manifest, steps: Sequence[Step]) -> dict[str, Sweep | 
         if angles[0] < low or angles[-1] > high:
             raise InputError(
                 f"the scan runs from {angles[0]:g}° to {angles[-1]:g}°, but rotator {profile.name} travels "
-                f"{low:g}° to {high:g}°; change scan.start_deg and scan.stop_deg"
+                f"{low:g}° to {high:g}°; set [scan] start_deg and stop_deg within that"
             )
     return files
 
@@ -86,10 +93,12 @@ def take_steps(
                 _import_step(run, step, files[step.id], operator)
                 continue
             replaces = step.state == "done" or (afresh and step.state == "started")
-            while operator.prepare(manifest, step):
+            while _prepare(run, step, station, operator):
                 _measure_step(run, step, station, operator, replaces)
                 if step.calibrated is False and not step.plane:
-                    notify("the analyser has no user calibration, so S11 includes the cable and its adapters")
+                    notify(UNCALIBRATED)
+                elif step.calibration == "interpolated" and not step.plane:
+                    notify("the analyser's calibration was made with another sweep, and is interpolated")
                 if not operator.wants_repeat(run, step):
                     break
                 replaces = False  # repeating at the prompt is part of measuring, and no amendment
@@ -99,6 +108,38 @@ def take_steps(
                 run.save_manifest()
     manifest.update_finished()
     run.save_manifest()
+
+
+def _prepare(run: RunFolder, step: Step, station: Station, operator: Operator) -> bool:
+    """A calibration holds for the sweep that it was made with, so that is set before anyone is asked to make
+    one.
+    """
+    if operator.is_guided and step.plane is None:
+        config = run.manifest.config
+        try:
+            station.mount(config.antennas[step.antenna], None, config.s11.frequency_hz)
+            station.analyser.configure(config.s11.settings("S11"))
+            station.analyser.release()
+        except InstrumentError as error:  # the step may yet be skipped, or the cable plugged in
+            operator.notify(f"the analyser is not set up yet, so do not calibrate now: {error}")
+    return operator.prepare(run.manifest, step)
+
+
+def _settle_zero(station: Station, operator: Operator, is_resumed: bool) -> None:
+    """A resumed scan may trust the counter, since it measures a stored angle again before it goes on."""
+    if (counter_deg := station.counter_deg) is None:
+        return
+    faces_source = operator.faces_source(counter_deg)
+    if faces_source:
+        station.rezero()
+        operator.notify(f"took the rotator's {counter_deg:g}° as boresight")
+    elif faces_source is None and not is_resumed:
+        raise RunError(
+            f"the rotator's counter starts at {counter_deg:g}°, not at zero, so a scan might wind the cable "
+            f"too far; "
+            "let the antenna face the source and switch the controller off and on, or run in a terminal to "
+            "be asked"
+        )
 
 
 def _replace(run: RunFolder, step: Step, how: str) -> None:
@@ -135,8 +176,15 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
     station.mount(subject, step.plane, sweep.frequency_hz)
     analyser = station.analyser
     setup = analyser.configure(sweep.settings(config.scan.parameter if step.plane else "S11"))
-    _check_setup(config, step, setup)
+    calibration = None
+    if step.plane is None and operator.wants_calibration():
+        calibration = take_calibration(run.path, station, setup, operator)
+        operator.connect(subject.antenna.label)
+    elif step.plane is None:
+        calibration = calibration_for(run.path, setup, analyser.identity)
+    _check_setup(config, step, setup, is_calibrated=bool(setup.calibrated or calibration))
     if step.plane:
+        _settle_zero(station, operator, is_resumed=step.state == "started" and not replaces)
         manifest.instruments["rotator"] = station.rotator.identity
         _advise(config, step, setup, operator)
 
@@ -149,8 +197,14 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
         _check_same_analyser(run, step, setup, analyser.identity)
     step.analyser = manifest.instruments["analyser"] = analyser.identity
     step.state, step.started = "started", step.started or now()
-    step.settings, step.parameter, step.has_phase = setup.settings, setup.settings.parameter, setup.has_phase
-    step.sweep_time_s, step.calibrated = setup.sweep_time_s, setup.calibrated
+    step.settings, step.parameter, step.has_phase = (
+        Settings.of(setup),
+        setup.settings.parameter,
+        setup.has_phase,
+    )
+    step.sweep_time_s, step.power = setup.sweep_time_s, setup.power
+    step.calibrated = True if calibration else setup.calibrated
+    step.calibration = "labctl" if calibration else "interpolated" if setup.interpolated else ""
     step.simulated = "SIMULATED" in analyser.identity
     step.planned_angles = len(config.scan.angles_deg) if step.plane else None
     run.save_manifest()
@@ -158,13 +212,22 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
     if step.plane:
         try:
             scan(run, step, analyser, setup, station.rotator, operator)
+        except NotTurning:
+            run.set_aside(step)  # its angles are not true, so a resume must not go on from them
+            raise
         except BaseException:
             with suppress(OSError):  # the cause is the news, not that the disk is full too
                 run.save_manifest()
             raise
-        run.export_scan(step)
+        try:
+            run.export_scan(step)
+        except FileHeld as held:
+            operator.notify(
+                f"{held.paths[0]} is open in another program, and so not up to date; the scan is whole"
+            )
     else:
-        values = operator.take_reflection(manifest, step, Tuner(config, subject, station, setup))
+        tuner = Tuner(config, subject, station, setup, calibration)
+        values = operator.take_reflection(manifest, step, tuner)
         run.save_sweep(
             step,
             Sweep(
@@ -174,6 +237,7 @@ def _measure_step(run: RunFolder, step: Step, station: Station, operator: Operat
                 parameter="S11",
                 simulated=step.simulated,
             ),
+            raw=tuner.raw if calibration else None,
         )
     _finish(run, step)
 
@@ -185,9 +249,16 @@ def _advise(config: Config, step: Step, setup: SweepSetup, operator: Operator) -
         operator.notify(SHORTER_SCAN.format(stops=stops))
 
 
-def _check_setup(config: Config, step: Step, setup: SweepSetup) -> None:
-    if config.analyser.require_calibration and not setup.calibrated:
-        raise RunError("the analyser is not calibrated; calibrate it at its panel, then resume")
+def _check_setup(config: Config, step: Step, setup: SweepSetup, is_calibrated: bool) -> None:
+    if (
+        config.analyser.require_calibration
+        and not is_calibrated
+        and not (step.plane and config.analyser.port)
+    ):
+        raise RunError(
+            "the analyser is not calibrated; it is now set to this sweep, so calibrate it at its panel or "
+            "with `labctl calibrate`, then resume"
+        )
     if step.plane and np.abs(setup.frequency_hz - config.frequency).min() > 1:
         raise RunError(
             f"the analyser sweeps {setup.settings.points} points, which miss "
@@ -199,8 +270,8 @@ def _check_same_analyser(run: RunFolder, step: Step, setup: SweepSetup, identity
     if step.settings is None:
         return
     earlier = step.analyser or run.manifest.instruments["analyser"]
-    old = vars(step.settings) | {"calibrated": step.calibrated, "identity": earlier}
-    new = vars(setup.settings) | {"calibrated": setup.calibrated, "identity": identity}
+    old = step.settings.model_dump() | {"calibrated": step.calibrated, "identity": earlier}
+    new = Settings.of(setup).model_dump() | {"calibrated": setup.calibrated, "identity": identity}
     if found := differences(old, new):
         raise RunError(
             f"cannot resume this scan: the analyser's {found[0]}; restore that, or begin it again with "

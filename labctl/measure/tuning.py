@@ -5,6 +5,7 @@ import numpy as np
 from drivers import SweepSetup
 from labctl.config import Config, Subject
 from labctl.measure.station import Station
+from labctl.runs.calibration import Calibration
 from theory import LayeredAntenna
 from theory.basics import Array, amplitude_db
 from theory.bricks import PROBE_STEP_MM, with_probe
@@ -16,11 +17,19 @@ AS_GOOD_DB = 0.2
 class Tuner:
     """Only `now` can be kept: the best trace of all is no use unless the ring is where it was then."""
 
-    def __init__(self, config: Config, subject: Subject, station: Station, setup: SweepSetup) -> None:
+    def __init__(
+        self,
+        config: Config,
+        subject: Subject,
+        station: Station,
+        setup: SweepSetup,
+        calibration: Calibration | None,
+    ) -> None:
         self.frequency_hz, self.band_hz = setup.frequency_hz, config.s11.match_band
         self.now: Array = np.ones(len(setup.frequency_hz), complex)
         self.best: Array = self.now
-        self._station = station
+        self.raw: Array = self.now  # before labctl's calibration
+        self._station, self._calibration = station, calibration
         outside_hz = np.abs(self.frequency_hz - np.clip(self.frequency_hz, *self.band_hz))
         self._in_band = outside_hz <= outside_hz.min() + 1
         antenna = subject.antenna
@@ -32,7 +41,8 @@ class Tuner:
         return float(amplitude_db(values[self._in_band]).max())
 
     def sweep(self) -> Array:
-        self.now = self._station.analyser.sweep()
+        self.raw = self._station.analyser.sweep()
+        self.now = self._calibration.corrected(self.raw) if self._calibration else self.raw
         if self.worst_db(self.now) <= self.worst_db(self.best):
             self.forget_best()
         return self.now

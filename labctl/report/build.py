@@ -11,7 +11,7 @@ from labctl.report import style
 from labctl.report.content import Document, Figure
 from labctl.report.html import render_html
 from labctl.report.pdf import render_pdf, render_pngs
-from labctl.text import write_whole
+from labctl.text import FileHeld, write_all
 
 PNG_BATCH = 4
 
@@ -48,13 +48,19 @@ def write_files(document: Document, target: Path) -> tuple[Path, Path]:
                 pngs.append(pool.submit(render_pngs, batch))
                 svg |= batch
         typeset = pool.submit(render_pdf, document, svg)
-        write_whole(page, render_html(document, svg))
-        folder.mkdir(exist_ok=True)
+        files: dict[Path, str | bytes] = {page: render_html(document, svg)}
         for figure in document.figures:
-            write_whole(folder / f"{figure.id}.svg", svg[figure.id])
-            write_whole(folder / f"{figure.id}.csv", figure_csv(figure, document.simulated))
+            files[folder / f"{figure.id}.svg"] = svg[figure.id]
+            files[folder / f"{figure.id}.csv"] = figure_csv(figure, document.simulated)
         for rendered in pngs:
-            for name, png in rendered.result().items():
-                write_whole(folder / f"{name}.png", png)
-        write_whole(pdf, typeset.result())
+            files |= {folder / f"{name}.png": png for name, png in rendered.result().items()}
+        files[pdf] = typeset.result()
+    folder.mkdir(exist_ok=True)
+    try:
+        write_all(files)
+    except FileHeld as held:
+        held.add_note(
+            "The rest of the report is new, and that is still the old one. `labctl report` rebuilds it."
+        )
+        raise
     return page, pdf

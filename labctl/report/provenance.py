@@ -6,6 +6,7 @@ from importlib.metadata import version
 from labctl.analysis.results import RunResults
 from labctl.antenna_files import antenna_toml
 from labctl.report.content import Block, Heading, Paragraph, Table
+from labctl.runs.calibration import calibration_in_words
 from labctl.runs.manifest import Manifest, Step, local_time
 from labctl.units import format_hertz
 
@@ -19,12 +20,14 @@ def _how(step: Step) -> str:
         return f"imported from {step.imported}{origin if step.came_from else ''}"
     if (settings := step.settings) is None:
         return step.state
-    return (
-        f"{settings.parameter}{'' if step.has_phase else ' (magnitude only)'}, "
-        f"{format_hertz(settings.start_hz)} to {format_hertz(settings.stop_hz)} in {settings.points} "
-        f"points, IF bandwidth {format_hertz(settings.if_bandwidth_hz)}, {settings.power_dbm:g} dBm, "
-        f"{'with' if step.calibrated else 'no'} user calibration (all as read back)"
-    )
+    parts = [
+        settings.parameter + ("" if step.has_phase else " (magnitude only)"),
+        f"{format_hertz(settings.start_hz)} to {format_hertz(settings.stop_hz)} in {settings.points} points",
+        f"IF bandwidth {format_hertz(settings.if_bandwidth_hz) if settings.if_bandwidth_hz else 'not known'}",
+        step.power if settings.power_dbm is None else f"{settings.power_dbm:g} dBm",
+        calibration_in_words(step.calibrated, step.calibration),
+    ]
+    return f"{', '.join(parts)} (as read back)"
 
 
 def _range(manifest: Manifest, step: Step) -> str:

@@ -12,6 +12,7 @@ from labctl.report.content import Answer, Block, Document, Figures, Heading, Par
 from labctl.report.markdown import nodes_of
 from labctl.report.provenance import provenance
 from labctl.report.reflection_figures import reflection_figures
+from labctl.runs.calibration import calibration_in_words
 from labctl.runs.manifest import Manifest, local_time
 from labctl.runs.notes import Notes
 from labctl.units import format_hertz
@@ -133,6 +134,8 @@ def _reflection(result: ReflectionResult, manifest: Manifest) -> Iterator[Block]
         )
     if result.step.calibrated is False:
         rows.append(("Calibration", "none by the user, so the trace includes the cable"))
+    elif result.step.calibration:
+        rows.append(("Calibration", calibration_in_words(True, result.step.calibration)))
     figures = reflection_figures(
         result.step.id, title, sweep, manifest.config.s11.match_band, antenna, traces
     )

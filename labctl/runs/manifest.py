@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from drivers import SweepSettings
+from drivers import SweepSetup
+from drivers.dialects import attenuation_in_words, power_is_attenuation
 from labctl.config import Config, DataFile
 from theory.basics import PLANES, Plane
 
@@ -46,6 +47,26 @@ class _Record(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
+class Settings(_Record):
+    """As the analyser read them back. None for what it does not say."""
+
+    parameter: str
+    start_hz: float
+    stop_hz: float
+    points: int
+    if_bandwidth_hz: float | None
+    power_dbm: float | None
+
+    @classmethod
+    def of(cls, setup: SweepSetup) -> "Settings":
+        settings = cls(**vars(setup.settings))
+        if setup.power:
+            settings.power_dbm = None
+        if not setup.bandwidth_is_known:
+            settings.if_bandwidth_hz = None
+        return settings
+
+
 class Step(_Record):
     """One measurement: S11 if it has no plane, or else a scan."""
 
@@ -57,9 +78,11 @@ class Step(_Record):
     ended: str | None = None
     parameter: str = ""
     has_phase: bool = True
-    settings: SweepSettings | None = None  # as read back
+    settings: Settings | None = None
     sweep_time_s: float | None = None
+    power: str = ""  # in words, where it is not known in dBm
     calibrated: bool | None = None
+    calibration: Literal["", "interpolated", "labctl"] = ""  # what is special about it
     imported: str | None = None  # how the file was read, if one stood in for the measurement
     in_dbi: bool = False
     simulated: bool = False
@@ -89,6 +112,15 @@ class Manifest(_Record):
     amendments: list[Amendment] = []
     steps: list[Step]
     config: Config
+
+    @model_validator(mode="after")
+    def _attenuation_is_not_dbm(self) -> Self:
+        """Format version 1 recorded it as if it were."""
+        if self.format_version == 1 and power_is_attenuation(self.instruments.get("analyser", "")):
+            for step in self.steps:
+                if step.settings and step.settings.power_dbm is not None:
+                    step.power, step.settings.power_dbm = attenuation_in_words(step.settings.power_dbm), None
+        return self
 
     @property
     def simulated(self) -> bool:

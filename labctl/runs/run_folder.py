@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
@@ -14,14 +14,14 @@ from filelock import FileLock, Timeout
 
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
-from labctl.runs import tidy
+from labctl.runs import calibration, tidy, wire_log
 from labctl.runs.manifest import FORMAT_VERSION, Manifest, Step, now
-from labctl.text import TEMPORARY_SUFFIX, decode, read_bytes, write_whole
+from labctl.text import TEMPORARY_SUFFIX, decode, is_junk, read_bytes, rename, write_whole
 from labctl.toml_files import validate
 from labctl.formats.touchstone import TWO_PORT_ORDER, touchstone_text
 from theory.basics import Array
 
-MANIFEST, LOCK = "manifest.json", ".lock"
+MANIFEST, LOCK, SUPERSEDED = "manifest.json", ".lock", "superseded"
 BEFORE, AFTER = "before", "after"
 
 
@@ -40,13 +40,21 @@ class Visit:
 
 
 def is_unused(path: Path) -> bool:
-    """Whether a folder holds nothing, or only what a run leaves before its first file."""
+    """Whether a folder holds nothing, or only what comes before a run's first file, such as its calibration."""
     if not path.exists():
         return True
-    return path.is_dir() and all(
-        entry.name == LOCK or (entry.name.startswith(MANIFEST) and entry.suffix == TEMPORARY_SUFFIX)
-        for entry in path.iterdir()
-    )
+    if not path.is_dir():
+        return False
+    names = {entry.name for entry in path.iterdir() if not is_junk(entry)} - {LOCK}
+    names = {name for name in names if not (name.startswith(MANIFEST) and name.endswith(TEMPORARY_SUFFIX))}
+    return names <= {calibration.FOLDER, wire_log.FOLDER, SUPERSEDED}
+
+
+def place_to_keep(folder: Path, name: str) -> Path:
+    """A new folder for what is about to be replaced."""
+    target = next(p for n in count(1) if not (p := folder / SUPERSEDED / f"{name}-{n}").exists())
+    target.mkdir(parents=True)
+    return target
 
 
 @contextmanager
@@ -100,32 +108,30 @@ class RunFolder:
         self.manifest.format_version = FORMAT_VERSION
         write_whole(self.path / MANIFEST, self.manifest.model_dump_json(indent=1) + "\n", durable=True)
 
-    def place_to_keep(self, name: str) -> Path:
-        """A new folder under superseded/."""
-        target = next(p for n in count(1) if not (p := self.path / "superseded" / f"{name}-{n}").exists())
-        target.mkdir(parents=True)
-        return target
-
     def set_aside(self, step: Step) -> Path:
         """Keep a step's files, so that it can be measured again. Returns where."""
-        target = self.place_to_keep(step.id)
+        target = place_to_keep(self.path, step.id)
         write_whole(target / "step.json", step.model_dump_json(indent=1))
+        # Tried before the manifest changes: Excel does not let go of a table that it shows.
+        for entry in self.files_of(step):
+            if entry.suffix == ".csv" and step.imported is None:
+                rename(entry, target / entry.name)
         blank = Step(id=step.id, antenna=step.antenna, plane=step.plane, readings=step.readings)
         for key, value in blank:
             setattr(step, key, value)
         # First the manifest: a waiting step with files is set aside again, a done one without is damage.
         self.save_manifest()
         for entry in self.files_of(step):
-            entry.rename(target / entry.name)
+            rename(entry, target / entry.name)
         if (copies := imported_copies(self.path, step)).is_dir():
-            copies.rename(target / "imported")
+            rename(copies, target / "imported")
         return target
 
     def set_aside_visit(self, step: Step, index: int) -> None:
         path = self.visit_paths(step)[index]
         step.checksums.pop(self._name_of(path), None)
         self.save_manifest()
-        path.rename(self.place_to_keep(f"{step.id}-angle") / path.name)
+        rename(path, place_to_keep(self.path, f"{step.id}-angle") / path.name)
 
     def _name_of(self, path: Path) -> str:
         return path.relative_to(self.path).as_posix()
@@ -137,7 +143,7 @@ class RunFolder:
 
     def _traces(self, step: Step) -> list[Path]:
         if step.plane is None:
-            return list(self.path.glob(f"{step.id}.s1p"))
+            return list(self.path.glob(f"{step.id}.s1p")) + list(self.path.glob(f"{step.id}.raw.s1p"))
         table = self.path.glob(f"{step.id}.csv") if step.imported is not None else ()
         references = (self.path / step.id / "reference").glob("[ab]*.s2p")
         return [*table, *self.visit_paths(step).values(), *references]
@@ -162,8 +168,12 @@ class RunFolder:
     def files_of(self, step: Step) -> list[Path]:
         return [entry for entry in self.path.iterdir() if entry.name.partition(".")[0] == step.id]
 
-    def save_sweep(self, step: Step, sweep: Sweep) -> None:
+    def save_sweep(self, step: Step, sweep: Sweep, raw: Array | None = None) -> None:
+        """`raw` is the same before labctl's calibration, if that was applied."""
         comments = [self.manifest.caption(step), step.analyser or "imported", step.started or now()]
+        if raw is not None:
+            text = touchstone_text(replace(sweep, values=raw), [*comments, "before the calibration"])
+            self._store(step, self.path / f"{step.id}.raw.s1p", text)
         self._store(step, self.path / f"{step.id}.s1p", touchstone_text(sweep, comments))
         write_whole(self.path / f"{step.id}.csv", tidy.sweep_csv(sweep), durable=True)
 

@@ -31,7 +31,7 @@ class WireLog:
 
 
 def transcripts(run: Path) -> list[Path]:
-    return sorted((run / FOLDER).glob("*.jsonl"))
+    return sorted((run / FOLDER).glob("[0-9]*.jsonl"))
 
 
 def read_transcript(path: Path) -> list[Event]:

@@ -1,15 +1,14 @@
 """Each fault ends in correct data, or in one line that says what to do."""
 
+import socket
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-import pyvisa
 
 from drivers import InstrumentError
+from drivers.analysers import connect_analyser
 from drivers.dialects import dialect_of
-from drivers.scpi import ScpiSession
 from drivers.visa_link import VisaLink
 from sim import Bench, BenchServer, SimulatedRotator
 from sim.clock import ScaledClock
@@ -39,6 +38,7 @@ def assert_sweeps_truly(analyser, server, angle):
         ("short_block", "copper_mountain"),
         ("late", "ena"),
         ("drop", "pna"),
+        *((fault, model) for fault in TRANSIENT for model in ("librevna", "nanovna", "litevna")),
     ],
 )
 def test_recovers_with_the_right_trace(fault, model):
@@ -161,15 +161,101 @@ def test_an_unknown_instrument_is_named():
         dialect_of("ACME,Toaster,0,1")
 
 
-def test_vxi11_messages_are_written_singly_and_read_whole(monkeypatch):
-    written, replies = [], [b"#18" + np.float64(1.5).tobytes() + b"\n", b'0,"No error"\n', b'0,"No error"']
-    resource = SimpleNamespace(write_raw=written.append, read_raw=lambda: replies.pop(0))
-    monkeypatch.setattr(
-        pyvisa, "ResourceManager", lambda _: SimpleNamespace(open_resource=lambda *_, **__: resource)
-    )
-    link = VisaLink("TCPIP0::mock::INSTR")
-    link.open()
-    session = ScpiSession(link, 1)
-    assert session.ask_values("DATA?", 1, binary=True) == [1.5]
-    assert session.errors() == session.send("A 1") == []
-    assert written == [b"DATA?\n", b"SYST:ERR?\n", b"A 1\n", b"SYST:ERR?\n"]
+@pytest.mark.parametrize(
+    ("lan", "fault"), [("vxi11", "late"), ("vxi11", "short_block"), ("hislip", "drop"), ("hislip", "late")]
+)
+def test_a_message_link_that_breaks_is_opened_again(lan, fault):
+    with BenchServer(Bench(HORN), lan=lan) as server, analyser_on(server, 0.4) as analyser:
+        analyser.configure(S21)
+        server.faults.arm(fault)
+        assert_sweeps_truly(analyser, server, 30)
+        server.faults.arm(fault, times=ALWAYS)
+        with pytest.raises(InstrumentError, match="3 tries"):
+            analyser.sweep()
+
+
+@pytest.mark.parametrize("address", ["TCPIP0::127.0.0.1::INSTR", "127.0.0.1", "localhost"])
+def test_the_usual_address_and_a_bare_host_reach_vxi11(address, monkeypatch):
+    with BenchServer(Bench(HORN), lan="vxi11") as server, socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        # The well-known ports are moved to this test's own.
+        monkeypatch.setattr("pyvisa_py.protocols.rpc.PMAP_PORT", server.port_mapper)
+        monkeypatch.setattr("drivers.visa_link.SCPI_PORT", closed.getsockname()[1])
+        with connect_analyser(
+            VisaLink(address, "@py", 3, closed.getsockname()[1]), clock=server.bench.clock
+        ) as analyser:
+            analyser.configure(S21)
+            assert_sweeps_truly(analyser, server, 30)
+
+
+def test_a_bare_host_prefers_the_plain_socket():
+    with served() as server:
+        port = int(server.analyser_address.split("::")[2])
+        for link in (VisaLink("127.0.0.1", "@py", 2, port), VisaLink(f"127.0.0.1:{port}", "@py")):
+            with connect_analyser(link) as analyser:
+                assert "N9914A" in analyser.identity
+
+
+def test_optional_facts_may_be_unknown():
+    with served("unknown_query") as server, analyser_on(server, 0.3) as analyser:
+        assert (analyser.options(), analyser.configure(S21).calibrated) == (None, None)
+        assert_sweeps_truly(analyser, server, 30)
+
+
+def test_a_needed_query_that_is_unknown_is_named_with_its_error():
+    with (
+        served(model="ena") as server,
+        analyser_on(server, 0.3) as analyser,
+        pytest.raises(InstrumentError, match=r"does not understand `SENS1:X\?` \(-113.*family") as raised,
+    ):
+        analyser.dialect = replace(analyser.dialect, frequencies="SENS1:X?")
+        analyser.configure(S21)
+    assert "cable" not in str(raised.value)
+
+
+def test_old_fieldfox_firmware_is_named():
+    with (
+        served("old_firmware") as server,
+        analyser_on(server) as analyser,
+        pytest.raises(InstrumentError, match=r"firmware, A\.07\.75, is too old"),
+    ):
+        analyser.configure(S21)
+
+
+def test_a_calibration_of_another_sweep_is_interpolated_or_off():
+    with served(model="znb") as server, analyser_on(server) as analyser:
+        analyser.configure(S21)
+        server.analyser.calibrate_at_the_panel()
+        setups = [analyser.configure(replace(S21, start_hz=start)) for start in (4.4e9, 5e9, 2e9)]
+    assert [(each.calibrated, each.interpolated) for each in setups] == [
+        (True, False),
+        (True, True),
+        (False, False),
+    ]
+
+
+@pytest.mark.parametrize(("model", "top"), [("nanovna", "6.3"), ("litevna", "6.3"), ("librevna", "6")])
+def test_small_analysers_refuse_a_band_that_they_do_not_reach(model, top):
+    with (
+        served(model=model) as server,
+        analyser_on(server) as analyser,
+        pytest.raises(InstrumentError, match=f"–{top} GHz when asked for 4.4–8 GHz"),
+    ):
+        analyser.configure(replace(S21, stop_hz=8e9))
+
+
+@pytest.mark.parametrize("model", ["nanovna", "litevna"])
+def test_a_sweep_longer_than_one_request(model):
+    with served(model=model) as server, analyser_on(server) as analyser:
+        setup = analyser.configure(replace(S21, points=1601))
+        assert abs(analyser.sweep()) == pytest.approx(
+            abs(server.bench.transmission(0, setup.frequency_hz)), abs=3e-4
+        )
+
+
+def test_an_overloaded_librevna_stops_the_scan():
+    with served(model="librevna") as server, analyser_on(server) as analyser:
+        analyser.configure(S21)
+        server.analyser.overloaded = True
+        with pytest.raises(InstrumentError, match="overloaded"):
+            analyser.sweep()

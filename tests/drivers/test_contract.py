@@ -1,5 +1,6 @@
 """One set of promises, kept by the in-process back ends and by the real drivers over the wire."""
 
+import re
 import sys
 from dataclasses import replace
 
@@ -8,8 +9,10 @@ import pytest
 
 from drivers import InstrumentError
 from sim import Bench, BenchServer, SimulatedAnalyser, SimulatedRotator
-from sim.analyser_models import MODELS
+from sim.bench import uncorrected
+from sim.response import reflection
 from sim.rotator_devices import CONTROLLERS
+from sim.server import ANALYSERS
 from tests.rigs import HORN, S21, analyser_on, profile, relative_steps, rotator_on
 
 VARIANTS = {
@@ -24,20 +27,20 @@ def bench():
     return Bench(HORN, seed=1)
 
 
-@pytest.fixture(params=["in-process", *MODELS])
+@pytest.fixture(params=["in-process", *ANALYSERS, "fieldfox by vxi11", "znb by hislip"])
 def analyser(request, bench):
     if request.param == "in-process":
         yield SimulatedAnalyser(bench)
         return
-    with BenchServer(bench, analyser=request.param) as server:
-        with analyser_on(server) as driver:
-            assert driver.dialect.name == request.param
-            yield driver
-        assert server.analyser.sweeps_freely
-        assert not server.analyser.errors
+    family, _, lan = request.param.partition(" by ")
+    with BenchServer(bench, analyser=family, lan=lan or "socket") as server, analyser_on(server) as driver:
+        assert driver.family == family
+        yield driver
+    assert server.analyser.sweeps_freely
+    assert not server.analyser.errors
 
 
-@pytest.fixture(params=["in-process", "pty", *CONTROLLERS, *VARIANTS])
+@pytest.fixture(params=["in-process", "pty", *sorted(set(CONTROLLERS) - {"k3ng"}), *VARIANTS])
 def rotator(request, bench):
     name = request.param
     if name == "in-process":
@@ -71,6 +74,11 @@ def test_every_sweep_is_fresh_and_follows_the_table(analyser, bench):
 def test_guide_reflects_fully_below_cutoff(analyser):
     analyser.configure(S21)
     setup = analyser.configure(replace(S21, parameter="S11", start_hz=2e9, points=201))
+    if not setup.calibrated:
+        assert analyser.sweep() == pytest.approx(
+            uncorrected(reflection(HORN, setup.frequency_hz), setup.frequency_hz), abs=2e-3
+        )
+        return
     magnitude = abs(analyser.sweep())
     assert magnitude[setup.frequency_hz < 3.7e9] == pytest.approx(1, abs=2e-3)
     assert magnitude.min() < 0.2
@@ -78,7 +86,7 @@ def test_guide_reflects_fully_below_cutoff(analyser):
 
 def test_s12_is_always_accepted(analyser):
     measured = analyser.configure(replace(S21, parameter="S12")).settings.parameter
-    assert measured == ("S21" if "N9912A" in analyser.identity else "S12")
+    assert measured == ("S21" if re.search("N9912A|SV6301A|LiteVNA", analyser.identity) else "S12")
 
 
 def test_analyser_refuses_nonsense(analyser):

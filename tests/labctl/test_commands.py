@@ -206,7 +206,7 @@ def test_init_writes_a_config_that_works(labctl, monkeypatch):
     config = load_config("lab.toml")
     assert (config.students, config.analyser.address) == (
         'Zoé "Z" \\ Müller',
-        "TCPIP0::analyser.invalid::5025::SOCKET",
+        "analyser.invalid",
     )
     assert (config.rotator.profile.name, config.rotator.port, config.range.distance_mm) == (
         "gs232b",

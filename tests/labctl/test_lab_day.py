@@ -14,6 +14,7 @@ from labctl import load_antenna, load_config
 from labctl.measure.experiment import measure
 from labctl.measure.operator import GoBack, Operator
 from labctl.runs.run_folder import RunFolder
+from labctl.toml_files import SHIPPED
 from sim import Bench, BenchServer
 from sim.clock import ScaledClock
 from tests.rigs import DATA, HORN
@@ -188,7 +189,7 @@ def test_a_swapped_scan_is_noticed(labctl, finished):
 
 def test_one_bench_file_serves_every_group(labctl):
     Path("lab").mkdir()
-    shutil.copy(Path(__file__).parents[2] / "configs/rotators/grbl.toml", "lab/table.toml")
+    shutil.copy(SHIPPED / "rotators/grbl.toml", "lab/table.toml")
     bench = '[analyser]\naddress = "analyser.invalid"\n[rotator]\nprofile = "table.toml"\nport = "COM4"\n'
     bench += '[range]\ndistance_mm = 620\nheight_mm = 250\nmouth_mm = "connector"\n[design]\nlayer_mm = 3.2\n'
     Path("lab/bench.toml").write_text(bench)

@@ -62,9 +62,18 @@ def _local_buses(backend: str) -> Check:
     return Check("VISA resources", "ok" if looked else "warning", "; ".join(parts))
 
 
+def serial_ports() -> dict[str, str] | None:
+    """Each port's name and description; None where the system cannot list them."""
+    try:
+        from serial.tools.list_ports import comports
+
+        return {port.device: port.description for port in comports()}
+    except (ImportError, AttributeError, OSError):  # pyserial binds system calls that some systems lack
+        return None
+
+
 def local_resources(backend: str) -> Iterator[Check]:
     import pyvisa
-    from serial.tools.list_ports import comports
 
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -72,8 +81,11 @@ def local_resources(backend: str) -> Iterator[Check]:
     except (OSError, ValueError, pyvisa.Error) as error:
         check = Check("VISA resources", "warning", f'cannot be listed ({error}); try backend = "@py"')
     yield check
-    ports = ", ".join(f"{port.device} ({port.description})" for port in comports())
-    yield Check("Serial ports", "ok", ports or "none")
+    if (ports := serial_ports()) is None:
+        yield Check("Serial ports", "warning", "the system would not list them; a named port may still work")
+    else:
+        named = ", ".join(f"{port} ({description})" for port, description in ports.items())
+        yield Check("Serial ports", "ok", named or "none")
 
 
 def _calibration(config: Config, setup: SweepSetup) -> Check:

@@ -1,11 +1,9 @@
 """Profiles drafted from logs, and then used to drive the controller that the log came from."""
 
 import re
-import socket
 import struct
 import time
 import tomllib
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -14,7 +12,9 @@ from drivers.frames import Frame
 from drivers.profile import RotatorProfile
 from sim import Bench, BenchServer
 from sim.clock import ScaledClock
+from sim.faults import Faults
 from sim.rotator_devices import CONTROLLERS, Controller
+from sim.wire import Port
 from tests.rigs import HORN, rotator_on
 
 ANGLES = (30, 100, -45, 12)
@@ -98,27 +98,27 @@ def invented(monkeypatch):
 def record(name, style):
     opening, move, then = PROGRAMS[name]
     lines = ["# 57600 baud"]
-    with (
-        BenchServer(Bench(HORN), rotator=name) as server,
-        socket.create_connection(("127.0.0.1", int(server.rotator_url.rpartition(":")[2]))) as line,
-    ):
+    bench = Bench(HORN)
+    controller, port = CONTROLLERS[name](bench, Faults()), Port(bench.clock)
+    controller.connected(port)
 
-        def exchange(command):
-            if command:
-                line.sendall(command)
-                lines.append(STYLES[style](True, command))
-            server.bench.clock.sleep(0)
-            line.setblocking(False)
-            with suppress(BlockingIOError):
-                lines.append(STYLES[style](False, line.recv(999)))
-            server.bench.clock.sleep(100)
+    def exchange(command):
+        if command:
+            port.inbox += command
+            controller.receive(port)
+            lines.append(STYLES[style](True, command))
+        if port.outbox:
+            bench.clock.jump_to(port.outbox[-1][0])
+            lines.append(STYLES[style](False, b"".join(data for _, data in port.outbox)))
+            port.outbox.clear()
+        bench.clock.sleep(100)
 
-        for command in [b"", *opening]:
+    for command in [b"", *opening]:
+        exchange(command)
+    for angle in ANGLES:
+        lines.append(f"# to {angle}°")
+        for command in [move(angle), *then]:
             exchange(command)
-        for angle in ANGLES:
-            lines.append(f"# to {angle}°")
-            for command in [move(angle), *then]:
-                exchange(command)
     Path("vendor.log").write_text("\n".join(lines), "utf-8")
 
 

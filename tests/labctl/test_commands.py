@@ -220,7 +220,8 @@ def test_init_writes_a_config_that_works(labctl, monkeypatch):
 def test_doctor(labctl, monkeypatch):
     Path("lab.toml").write_text('antennas = ["open_guide"]\n')
     checks = labctl("doctor", "lab.toml", "--sim", "--yes", "--json").json["checks"]
-    assert {check["status"] for check in checks} == {"ok"}
+    assert [check["name"] for check in checks[:2]] == ["VISA resources", "Serial ports"]  # the machine's
+    assert {check["status"] for check in checks[2:]} == {"ok"}
     assert labctl("doctor", "lab.toml", "--sim", "--json").json["checks"][-1]["status"] == "skipped"
     unset = labctl("doctor")
     assert "not ready: Analyser, Rotator" in unset.refusal(1)

@@ -17,6 +17,7 @@ from theory.basics import amplitude_db
 LEVEL_TOLERANCE_DB = 0.5
 SHAPE_TOLERANCE_DB = 0.5
 NOISE_MARGIN = 3
+SAME_PLACE_DEG, RUN_UP_STOPS = 0.5, 3
 WATCHED_STOPS = 20  # by then a scan has left the beam, if its first stops had not
 
 
@@ -74,13 +75,18 @@ def scan(
 
 def check_continuity(boresight: Visit, earlier: list[Visit], visit: Callable[[float], Visit]) -> None:
     """Measure again the stored angle at which a moved zero would show most: where the pattern is steepest."""
-    old, neighbours = boresight, []
+    old, neighbours, run_up = boresight, [], boresight
     if len(earlier) >= 3:
         gaps = [distance_between(a.values, b.values) for a, b in pairwise(earlier)]
         middle = 1 + int(np.argmax(np.minimum(gaps[:-1], gaps[1:])))
         if min(gaps[middle - 1 : middle + 1]) > NOISE_MARGIN * 2 * noise_of(earlier[middle].values):
             old, neighbours = earlier[middle], [earlier[middle - 1], earlier[middle + 1]]
+            run_up = earlier[max(middle - RUN_UP_STOPS, 0)]
     new = visit(old.commanded_deg)
+    if abs(new.angle_deg - old.angle_deg) > SAME_PLACE_DEG:
+        # A controller with a dead band stops short, so it must come from the side that the scan came from.
+        visit(run_up.commanded_deg)
+        new = visit(old.commanded_deg)
     gain = float(np.linalg.norm(new.values) / np.linalg.norm(old.values))
     size = float(np.sqrt(np.mean(np.abs(old.values) ** 2)))
     allowed = size * (10 ** (SHAPE_TOLERANCE_DB / 20) - 1) + NOISE_MARGIN * noise_of(old.values)

@@ -19,6 +19,7 @@ class Controller(Device):
     reply_end: ClassVar[bytes] = b"\r\n"
     speed_deg_s: ClassVar[float] = 20.0
     boresight_reading: ClassVar[float] = 0.0
+    lowest_reading: ClassVar[float] = -math.inf  # where it has an end stop
     banner: ClassVar[str | None] = None  # a controller with none reads an absolute encoder
 
     def __init__(self, bench: Bench, faults: Faults) -> None:
@@ -63,6 +64,7 @@ class Controller(Device):
             target = (here + target) / 2
         elif self._faults.strikes("overshoot"):
             target += math.copysign(OVERSHOOT_DEG, target - here)
+        target = max(target, self.lowest_reading + self._zero_deg)
         self._table.go(target)
         self._done_at = 0.0 if self._faults.strikes("early_idle") else self._table.arrival
         if restarts and self.banner:
@@ -105,7 +107,7 @@ class AssumedRr(Controller):
 class Gs232A(Controller):
     command_end = b"\r"
     speed_deg_s = 6.0
-    boresight_reading = 180.0
+    boresight_reading, lowest_reading = 180.0, 0.0
     azimuth, elevation = "+0{:03d}", "+0000"
 
     def obey(self, line: str) -> None:
@@ -114,7 +116,7 @@ class Gs232A(Controller):
             self.turn_to(int(move[1] or move[2]))
         elif line in ("C", "C2"):
             self.say(
-                self.azimuth.format(max(round(self.reading), 0)) + (self.elevation if line == "C2" else "")
+                self.azimuth.format(round(self.reading)) + (self.elevation if line == "C2" else "")
             )
         elif line in ("S", "A"):
             self.halt()

@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from labctl.api import (
         InputError,
         RunError,
+        Scan,
+        Sweep,
         analyze,
         compare,
         load_antenna,
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "RunError",
+    "Scan",
+    "Sweep",
     "analyze",
     "compare",
     "load_antenna",

@@ -24,6 +24,8 @@ from theory.fullwave.memo import solving
 __all__ = [
     "InputError",
     "RunError",
+    "Scan",
+    "Sweep",
     "analyze",
     "compare",
     "load_antenna",

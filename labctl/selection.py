@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import field_validator
 
-from theory.basics import Value
+from theory.basics import Positive, Value
 
 LevelUnit = Literal["db", "field", "power", "loss", "vswr", "complex"]
 MAX_LISTED = 12
@@ -24,8 +24,11 @@ class Selection(Value):
     freq_unit: Literal["hz", "khz", "mhz", "ghz"] | None = None
     angle_unit: Literal["deg", "rad"] | None = None
     angle_step: float | None = None
+    phi: float | None = None
+    phi_column: str | None = None
+    turn_seconds: Positive | None = None
 
-    @field_validator("table", "angle_column", "freq_column", "level_column", mode="before")
+    @field_validator("table", "angle_column", "freq_column", "level_column", "phi_column", mode="before")
     @classmethod
     def _number_as_text(cls, value: object) -> object:
         return str(value) if isinstance(value, int) else value

@@ -115,9 +115,7 @@ class Gs232A(Controller):
         if (move := re.fullmatch(r"M(\d{3})|W(\d{3}) \d{3}", line)) and int(move[1] or move[2]) <= 450:
             self.turn_to(int(move[1] or move[2]))
         elif line in ("C", "C2"):
-            self.say(
-                self.azimuth.format(round(self.reading)) + (self.elevation if line == "C2" else "")
-            )
+            self.say(self.azimuth.format(round(self.reading)) + (self.elevation if line == "C2" else ""))
         elif line in ("S", "A"):
             self.halt()
         elif line and not re.fullmatch(r"X[1-4]|E", line):

@@ -47,6 +47,20 @@ class Pattern:
         return smoothed_cut(self.scan.angle_deg, self.scan.values[:, self.column]).hpbw_deg
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether the data end within the beam, as in half a cut."""
+        curve = self.beam.curve
+        within = curve.magnitude[[0, -1]] > curve.peak_magnitude / np.sqrt(2)
+        falls = curve.magnitude.min() < curve.peak_magnitude / np.sqrt(2)
+        return bool(self.beam.hpbw_deg is None and not curve.closed and within.any() and falls)
+
+    @property
+    def why_no_hpbw(self) -> str | None:
+        if self.is_cut_short:
+            return "the angles end before the beam has fallen by 3 dB on one side, as in half a cut"
+        return None if self.beam.hpbw_deg else "the data hold no lobe that falls by 3 dB on both sides"
+
+    @property
     def offset_mm(self) -> float | None:
         """Of the phase centre ahead of the axis, if the cut was corrected for one."""
         offset = self.corrected.offset

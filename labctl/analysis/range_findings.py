@@ -199,6 +199,9 @@ def range_findings(pattern: Pattern) -> list[Finding]:
     if lone_point := spike(pattern):
         found.append(lone_point)
     found += [*_echoes(pattern), *_drift(pattern), *_floor(pattern), *_mount(pattern)]
+    if pattern.is_cut_short and not pattern.scan.partial:
+        remedy = "Scan or export both sides of the beam; in data over θ and φ, --phi joins the two halves."
+        found.append(Finding("half_cut", f"There is no HPBW: {pattern.why_no_hpbw}.", remedy))
     if pattern.scan.partial:
         evidence = f"The scan is partial: it stops after {len(pattern.scan.angle_deg)} angles."
         found.append(Finding("partial", evidence, "Finish it with --resume."))

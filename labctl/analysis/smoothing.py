@@ -15,6 +15,7 @@ VALLEY_DB = 1.5
 DENSE = 8  # samples across the half-power beam; with fewer, its shape cannot be told from scatter
 NEGLIGIBLE_DB = 0.01
 HIGHEST_DEGREE = 16
+SMOOTH_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,12 @@ def _fit(angle_deg: Array, values: Array, cut: Cut, down_to_db: float) -> BeamFi
     best = int(np.argmin(count * np.log(left) + 2 * terms * count / (count - terms - 1)))
     freedom = int(count - terms[best])
     scatter_db = float(np.sqrt(left[best] / freedom))
-    smooths = dense >= DENSE and scatter_db > NEGLIGIBLE_DB
+    # Fourth differences of scatter are √70 times its size. Far smaller ones belong to a curve with
+    # shoulders that the polynomial cannot follow, and smoothing would cut its peak off.
+    roughness_db = np.sqrt(np.mean(np.diff(level[np.argsort(along[places])], 4) ** 2) / 70)
+    smooths = dense >= DENSE and scatter_db > NEGLIGIBLE_DB and roughness_db > SMOOTH_SHARE * scatter_db
     # The criterion balances bias against variance, and only variance shows in the interval: so go further.
-    return BeamFit(places, basis[:, : terms[best] + 2], scatter_db, freedom, smooths)
+    return BeamFit(places, basis[:, : terms[best] + 2], scatter_db, freedom, bool(smooths))
 
 
 def smoothed_cut(angle_deg: Array, values: Array) -> Cut:

@@ -94,6 +94,12 @@ def _peak_deg(pattern: Pattern) -> float:
     return peak + 360 if peak < -1 and angles.min() >= 0 and angles.max() > 180 else peak
 
 
+def _directivity_dbi(pattern: Pattern) -> float | None:
+    known = pattern.scan.directivity_dbi
+    found = np.nan if known is None else known[pattern.scan.column_at(pattern.frequency_hz)]
+    return float(found) if np.isfinite(found) else None
+
+
 def _pattern_keys(pattern: Pattern) -> Keys:
     beam, echo_free = pattern.beam, pattern.echo_free
     return {
@@ -111,6 +117,8 @@ def _pattern_keys(pattern: Pattern) -> Keys:
         "side_lobe_db": beam.side_lobe_db,
         "front_to_back_db": None if pattern.misses_boresight else beam.curve.front_to_back_db,
         "range_db": float(np.ptp(beam.curve.level_db)),
+        "directivity_dbi": _directivity_dbi(pattern),
+        "why_no_hpbw": pattern.why_no_hpbw,
         "gated": echo_free.removed,
         "why_not_gated": echo_free.obstacle or None,
         "direct_delay_ns": echo_free.gated.direct_s * 1e9 if echo_free.gated else None,
@@ -178,7 +186,7 @@ def _geometry_text(pattern: Pattern, offset: Offset | None) -> str:
 def hpbw_text(pattern: Pattern) -> str:
     beam = pattern.beam
     if beam.hpbw_deg is None:
-        return "none: the data hold no lobe that falls by 3 dB on both sides"
+        return f"none: {pattern.why_no_hpbw}"
     text = f"{with_interval(beam.hpbw_deg, beam.interval_deg)} (95 %)"
     if pattern.is_corrected:
         text += f"; {number(pattern.raw_hpbw_deg, 1, '°')} before correction"
@@ -204,6 +212,8 @@ def _pattern_rows(pattern: Pattern) -> Rows:
     if not pattern.misses_boresight:
         rows.append(("Highest side lobe", number(beam.side_lobe_db, 1, " dB")))
         rows.append(("Front to back", number(beam.curve.front_to_back_db, 1, " dB")))
+    if (directivity := _directivity_dbi(pattern)) is not None:
+        rows.append(("Directivity", f"{number(directivity, 2)} dBi, from this level over the whole sphere"))
     if pattern.setup.range.gate:
         rows.append(("Echoes", _echoes_text(pattern)))
     rows.append(("Range geometry", _geometry_text(pattern, pattern.corrected.offset)))

@@ -210,6 +210,9 @@ def analyze(
     freq_unit: o.FreqUnit = None,
     angle_unit: o.AngleUnit = None,
     angle_step: o.AngleStep = None,
+    phi: o.Phi = None,
+    phi_column: o.PhiColumn = None,
+    turn_seconds: o.TurnSeconds = None,
 ) -> None:
     """Give the figures of a measured pattern or reflection."""
     from labctl.cli import analyze, reading
@@ -246,6 +249,9 @@ def compare(
     freq_unit: o.FreqUnit = None,
     angle_unit: o.AngleUnit = None,
     angle_step: o.AngleStep = None,
+    phi: o.Phi = None,
+    phi_column: o.PhiColumn = None,
+    turn_seconds: o.TurnSeconds = None,
 ) -> None:
     """Score a measured pattern against its prediction."""
     from labctl.cli import compare, reading

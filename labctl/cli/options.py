@@ -47,7 +47,16 @@ Unit = Annotated[
 FreqUnit = Annotated[str | None, Option(metavar="U", help="Reading: frequencies are in Hz, kHz, MHz or GHz.")]
 AngleUnit = Annotated[str | None, Option(metavar="U", help="Reading: angles are in deg or rad.")]
 AngleStep = Annotated[
-    float | None, Option(metavar="DEG", help="Reading: the step between a folder's numbered files.")
+    float | None, Option(metavar="DEG", help="Reading: the step between numbered files or rows.")
+]
+Phi = Annotated[
+    float | None, Option(metavar="DEG", help="Reading: the cut through two-axis data, with its other half.")
+]
+PhiColumn = Annotated[
+    str | None, Option(metavar="C", help="Reading: the column of the angle that --phi picks.")
+]
+TurnSeconds = Annotated[
+    float | None, Option(metavar="S", help="Reading: how long one turn took, for a trace over time.")
 ]
 
 Gate = Annotated[

@@ -8,14 +8,17 @@ import numpy as np
 from labctl.data import Scan
 from labctl.errors import InputError
 from labctl.formats import assemble
-from labctl.formats.cells import plain
 from labctl.formats.quantities import MAX_TURNS_DEG
+from labctl.formats.questions import Ambiguity, ask
+from labctl.formats.splitting.cells import plain
 from labctl.formats.touchstone import SUFFIX, read_touchstone
 from labctl.selection import Selection
 from labctl.text import MAX_BYTES, decode, read_bytes
 
 _NUMBER = re.compile(r"(-|minus_?|neg_?|(?<![a-z])m)?(\d+(?:[.,p]\d+)?)", re.IGNORECASE)
-_MARKED = re.compile(r"(?i)(?:az\w*|angle|winkel|theta|phi|deg)[ _=+-]*#|#[ _]*(?:°|deg|grad)")
+_MARKED = re.compile(
+    r"(?i)(?:az\w*|elv|elev\w*|(?<![a-z])el|angle|winkel|theta|phi|deg)[ _=+-]*#|#[ _]*(?:°|deg|grad)"
+)
 STORED_ANGLE = re.compile(r"^! angle_deg = (-?[\d.]+(?:e-?\d+)?)$", re.MULTILINE)
 
 
@@ -35,11 +38,19 @@ def _angles_in_names(stems: list[str], selection: Selection) -> tuple[list[float
     marked = [
         p for p in varying if _MARKED.search(f"{p[0].string[: p[0].start()]}#{p[0].string[p[0].end() :]}")
     ]
+    # A number that repeats from file to file tells only which cut, or which side, a file belongs to.
+    if len(marked) > 1:
+        marked = [place for place in marked if len({match[0] for match in place}) == len(stems)]
+        if not marked:
+            raise InputError(
+                f"two angles vary in names such as {stems[0]}; keep the files of one cut to a folder"
+            )
     if (choice := selection.angle_column or "").isdecimal() and 1 <= int(choice) <= len(places):
         marked = [places[int(choice) - 1]]
     if len(marked or varying) != 1:
-        raise InputError(
-            f"it is unclear which number in {stems[0]} is the angle; give --angle-column 1 to {len(places)}"
+        raise Ambiguity(
+            f"it is unclear which number in {stems[0]} is the angle",
+            ask("angle_column", [places.index(place) + 1 for place in marked or varying or places]),
         )
     (place,) = marked or varying
     dash_separates = all(match[1] == "-" for match in place)
@@ -53,12 +64,12 @@ def _angles_in_names(stems: list[str], selection: Selection) -> tuple[list[float
         counts = np.array(angles) - min(angles) if serial else np.argsort(np.argsort(angles))
         return (counts * selection.angle_step).tolist(), f"files numbered in {selection.angle_step:g}° steps"
     if max(map(abs, angles)) > MAX_TURNS_DEG:
-        raise InputError(
-            f"the names run up to {max(angles):g}, which is no angle; give --angle-step in degrees"
+        raise Ambiguity(
+            f"the names run up to {max(angles):g}, which is no angle", ask("angle_step"), hint="in degrees"
         )
     if not marked and min(angles) >= 0 and len(angles) < 360 and np.all(np.diff(sorted(angles)) == 1):
-        raise InputError(
-            "the files are numbered, which may not be their angles; give --angle-step in degrees"
+        raise Ambiguity(
+            "the files are numbered, which may not be their angles", ask("angle_step"), hint="in degrees"
         )
     return angles, "angles from the names"
 

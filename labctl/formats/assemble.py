@@ -5,9 +5,11 @@ import pandas as pd
 
 from labctl.data import wrapped
 from labctl.errors import InputError
+from labctl.formats.plausible import without_filler
 from theory.basics import Array, amplitude_db
 
 MAX_GRID = 20_000_000
+BEAM_DEPTH_DB, PASSES_DIFFER_DB = 10.0, 0.7
 
 
 def complete_rows(notes: list[str], *columns: Array) -> list[Array]:
@@ -29,6 +31,8 @@ def complete_rows(notes: list[str], *columns: Array) -> list[Array]:
 
 def sweep_rows(frequency_hz: Array, values: Array, notes: list[str]) -> tuple[Array, Array]:
     frequency_hz, values = complete_rows(notes, frequency_hz, values)
+    values = without_filler(values, notes)
+    frequency_hz, values = frequency_hz[np.isfinite(values)], values[np.isfinite(values)]
     if np.any(np.diff(frequency_hz) < 0):
         order = np.argsort(frequency_hz, kind="stable")
         frequency_hz, values = frequency_hz[order], values[order]
@@ -42,6 +46,10 @@ def scan_grid(
     angle_deg: Array, frequency_hz: Array | None, values: Array, notes: list[str], hint: str
 ) -> tuple[Array, Array, Array, tuple[Array, Array] | None]:
     """Angles in the order met, rising frequencies, the grid, and any two visits to the first angle."""
+    if (cleaned := without_filler(values, notes)) is not values:
+        keep = np.isfinite(cleaned) | np.isnan(values)
+        angle_deg, values = angle_deg[keep], values[keep]
+        frequency_hz = None if frequency_hz is None else frequency_hz[keep]
     if frequency_hz is not None and (tidy := _already_a_grid(angle_deg, frequency_hz, values)):
         return (*_without_seam(*tidy, notes), None)
     if frequency_hz is None:
@@ -67,13 +75,39 @@ def scan_grid(
             again[column[differs]] = values[differs]
             repeat = grid[0].copy(), again
             notes.append(f"{angles[0]:g}° stands again at the end and serves as a check on drift")
+        elif _passes_differ(row, column, values, angles):
+            raise InputError(f"it runs through its angles more than once, with different patterns; {hint}")
         else:
-            raise InputError(
-                f"{angles[row[np.argmax(differs)]]:g}° stands twice with different levels; {hint}"
-            )
+            grid = _averaged(row * len(frequencies) + column, values, grid.size).reshape(grid.shape)
+            notes.append(f"{extra} reading(s) repeat an angle, and are averaged with it in dB")
     if gaps := int(np.isnan(grid).sum()):
         notes.append(f"{gaps} pair(s) of angle and frequency have no value")
     return (*_without_seam(angles, frequencies, grid, notes), repeat)
+
+
+def _averaged(place: Array, values: Array, size: int) -> Array:
+    """The mean level in dB at each place, with the phase of the sum."""
+    count = np.bincount(place, minlength=size).astype(float)
+    count[count == 0] = np.nan
+    level, real, imaginary = (
+        np.bincount(place, each, size) for each in (amplitude_db(values), values.real, values.imag)
+    )
+    return np.asarray(10 ** (level / count / 20) * np.exp(1j * np.arctan2(imaginary, real)))
+
+
+def _passes_differ(row: Array, column: Array, values: Array, angles: Array) -> bool:
+    """Whether two passes differ by more than scatter, as two cuts or two antennas would."""
+    row, level = row[column == column[0]], amplitude_db(values[column == column[0]])
+    stop = np.cumsum(np.diff(row, prepend=-1) != 0)  # readings in a row at one angle are one stop
+    stops = pd.DataFrame({"angle": angles[row], "level": level}).groupby(stop).mean().round(6)
+    visits = stops.groupby("angle")["level"].agg(["first", "last", "count", "max"])
+    again = visits[(visits["count"] > 1) & (visits["max"] > level.max() - BEAM_DEPTH_DB)]
+    change = (again["last"] - again["first"]).to_numpy()
+    if len(change) < 3:
+        return bool(np.any(np.abs(change) > BEAM_DEPTH_DB / 2))
+    # Scatter changes its sign from angle to angle, and a real difference does not.
+    common = np.mean(change[1:] * change[:-1])
+    return bool(common > max(PASSES_DIFFER_DB**2, 0.5 * np.mean(change**2)))
 
 
 def _already_a_grid(

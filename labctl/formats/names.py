@@ -2,62 +2,97 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
-from labctl.selection import LevelUnit
+from labctl.formats.meaning import IMPEDANCE, Meaning, Role
 from labctl.units import HERTZ
 from theory.basics import Plane
 
-Role = Literal["angle", "frequency", "time", "phase", "real", "imaginary", "level", "index", "unknown"]
+FREQUENCY_UNITS = HERTZ | {"thz": 1e12}
+TIME_UNITS = {
+    "s": 1.0,
+    "sec": 1.0,
+    "seconds": 1.0,
+    "min": 60.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "ps": 1e-12,
+}
+_SYMBOLS = {
+    "°": " deg ",
+    "θ": " theta ",
+    "φ": " phi ",
+    "ϕ": " phi ",
+    "Ω": " ohm ",
+    "Γ": " reflection ",
+    "µ": "u",
+    "角度": " angle ",
+    "频率": " frequency ",
+}
+_DECIBEL = r"db(m|i|ic|d|c|w|uv|mv|v|10|20)?"
+_GAIN = r"gain|gewinn|directivity|directivite|dbi|dbic|dbd"
+_VSWR = r"v?swr\d?|ros"
+_LEVEL = (
+    rf"{_DECIBEL}|{_GAIN}|{_VSWR}|s\d\d|\w*pegel|niveau|level|amp|amplitude|mag|magnitude|betrag|module|power|"
+    r"\w*leistung|puissance|signal|rssi|abs|lin|linear|lineaire|loss|\w*dampfung|attenuation|voltage|spannung|"
+    r"tension|field|feld\w*|champ|formatted data|reflection"
+)
+_DEGREES = r"deg|degrees?|degres?|grad"
+_ROLES: tuple[tuple[Role, str], ...] = (
+    (
+        "other",
+        r"ax ratio|axial|temperatur\w*|ref imp|efficiency|group ?delay|admittance|y\d\d|std|stdev|db m",
+    ),
+    ("real", r"re|real\w*(?<!ized)(?<!ised)(?<!ise)|reel|reelle|resistance"),
+    ("imaginary", r"im|imag\w*|reactance"),
+    ("phase", rf"phase\w*|pha|arg|argument|[sz]\d\d ({_DEGREES}|ang|angle|rad)"),
+    ("phase", rf"(ang|angle|{_DEGREES}|rad|radians) (\w+ )?[sz]\d\d"),
+    ("level", rf"{_DECIBEL}|({_GAIN}|abs|e) (theta|phi)"),
+    (
+        "angle",
+        r"angles?|\w*winkel|azimuth?|azim|az|elevation|elev|elv|el|theta|phi|(step|scan|pol|roll) axis",
+    ),
+    ("frequency", r"freq\w*|stimulus"),
+    ("level", _LEVEL),
+    ("time", r"time\w*|zeit\w*|temps|delay|distance|dist|t [munp]?s|seconds"),
+    ("angle", rf"{_DEGREES}|rad|position|bearing|richtung|rotation"),
+    ("other", r"index|nr|no|id|row|zeile|point|sample|unnamed 0"),
+)
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
-    """Lower case, without accents, with single spaces in place of punctuation."""
-    spelled = name.replace("°", " deg ").replace("θ", " theta ").replace("φ", " phi ").replace("ϕ", " phi ")
-    spelled = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]{2})(?=dB)", " ", spelled)
-    bare = unicodedata.normalize("NFKD", spelled.replace("µ", "u")).encode("ascii", "ignore").decode().lower()
+    """Lower case, without accents, with single spaces in place of punctuation. S(1,1) becomes s11."""
+    for symbol, spelled in _SYMBOLS.items():
+        name = name.replace(symbol, spelled)
+    name = re.sub(r"(?<![A-Za-z])([SZY])[(\[]?(\d), ?(\d)(?!\d)", r"\1\2\3 ", name)
+    name = re.sub(r"(?i)\b(re|im)(?=z\b|zin\b|[sz]\d\d)", r"\1 ", name)
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|dB)|(?<=Re|Im|dB)(?=[SZ])", " ", name)
+    bare = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
     return " ".join(re.findall(r"[a-z0-9]+", bare))
 
 
-def _says(name: str, pattern: str) -> bool:
+def says(name: str, pattern: str) -> bool:
     return bool(re.search(rf"\b(?:{pattern})\b", words(name)))
 
 
-def _quantity(name: str) -> str:
-    """The name less the conditions that solvers append: `Gain [] - Freq='6GHz' Phi='0deg'`."""
-    return re.sub(r"\w+\s*=\s*('[^']*'|\S+)", "", name)
-
-
-_DECIBEL = r"db(m|i|ic|d|c|w|uv|v|10|20)?"
-_LEVEL = (
-    rf"{_DECIBEL}|s\d\d|gain|gewinn|\w*pegel|niveau|level|amp|amplitude|mag|magnitude|betrag|module|power|"
-    r"\w*leistung|puissance|signal|rssi|directivity|directivite|abs|lin|linear|lineaire|v?swr|ros|loss|\w*dampfung|"
-    r"attenuation|voltage|spannung|tension|field|feld\w*|champ|formatted data"
-)
-_ROLES: tuple[tuple[Role, str], ...] = (
-    ("real", r"re|real\w*(?<!ized)(?<!ised)(?<!ise)|reel|reelle"),
-    ("imaginary", r"im|imag\w*"),
-    ("phase", r"phase\w*|arg|argument|s\d\d (deg|degrees?|ang|angle|rad|grad)|(ang|angle|deg) (\w+ )?s\d\d"),
-    ("level", rf"{_DECIBEL}"),
-    ("angle", r"angles?|\w*winkel|azimuth?|az|elevation|el|theta|phi"),
-    ("frequency", r"freq\w*|stimulus"),
-    ("level", _LEVEL),
-    ("time", r"time\w*|zeit\w*|temps|delay|distance|dist"),
-    ("angle", r"deg|degrees?|degres?|grad|rad|position|bearing|richtung|rotation"),
-    ("index", r"index|nr|no|id|row|zeile|point|sample|unnamed 0"),
-)
+def _without_conditions(name: str) -> str:
+    """Solvers append them: `Gain [] - Freq='6GHz' Phi='0deg'`."""
+    return re.sub(r"\w+\s*=\s*('[^']*'|[^\s)]+)", "", name)
 
 
 def role_of(name: str) -> Role:
-    if _says(name, r"ax ratio|axial|temperatur\w*"):
-        return "index"
-    if frequency_in(name) is not None and not _says(_quantity(name), r"phase\w*|re|im|real|imag|deg"):
+    quantity = _without_conditions(name)
+    if frequency_in(name) is not None and not says(quantity, r"phase\w*|re|im|real|imag|deg|ax ratio|axial"):
         return "level"
-    if re.fullmatch(r"(f )?[kmg]?hz|f", words(name)):
+    if re.fullmatch(r"(f )?[kmgt]?hz|f", words(name)):
         return "frequency"
     # In "gain_im_Raum" or "Winkel im Uhrzeigersinn", im is a German word.
-    quantity = re.sub(r"(?<=[a-z][ _])im(?=[ _][A-Z][a-z])", "", _quantity(name))
-    return next((role for role, pattern in _ROLES if _says(quantity, pattern)), "unknown")
+    quantity = re.sub(r"(?<=[a-z][ _])im(?=[ _][A-Z][a-z])", "", quantity)
+    role: Role = next((role for role, pattern in _ROLES if says(quantity, pattern)), "unknown")
+    return "level" if role == "unknown" and parameter_in(name) == IMPEDANCE else role
 
 
 def frequency_in(name: str) -> float | None:
@@ -68,25 +103,33 @@ def frequency_in(name: str) -> float | None:
     return float(match[1].replace(",", ".")) * HERTZ[match[2].lower()] if match else None
 
 
-def frequency_unit(name: str) -> str | None:
-    match = re.search(r"([kmg]?hz)(?![a-z])", name.lower())
-    return match[1] if match else None
+def frequency_unit(name: str) -> str:
+    match = re.search(r"([kmgt]?hz)(?![a-z])", name.lower())
+    return match[1] if match else ""
 
 
-def in_radians(name: str) -> bool | None:
-    if _says(name, r"rad|radians?|radiant"):
-        return True
-    return False if _says(name, r"deg|degrees?|degres?|grad") else None
+def angle_unit(name: str) -> str:
+    if says(name, r"rad|radians?|radiant"):
+        return "rad"
+    if says(name, _DEGREES):
+        return "deg"
+    counted = r"steps|step(?! axis)|schritte?|pas|gon|counts?|ticks?|mrad|turns?|umdrehungen|[mc]m"
+    return "steps" if says(name, counted) else ""
 
 
 def parameter_in(name: str) -> str:
-    if match := re.search(r"(?<![a-z])s\(?(\d),?(\d)(?!\d)", name.lower()):
-        return f"S{match[1]}{match[2]}"
-    return (
-        "S11"
-        if _says(name, r"return loss|rl|ruckfluss\w*|rueckfluss\w*|v?swr|ros|reflection|reflexion")
-        else ""
+    if match := re.search(
+        r"(?<![a-z])s\(?(\d), ?(\d)(?!\d)|(?<![a-z])s(\d)(\d)(?!\d)", f"{name} {words(name)}".lower()
+    ):
+        return "S" + "".join(filter(None, match.groups()))
+    if port := re.search(r"\bv?swr ?([1-4])\b(?! \d)", words(name)):
+        return f"S{port[1] * 2}"
+    if says(name, rf"return ?loss|rl|ruckfluss\w*|rueckfluss\w*|{_VSWR}|reflection|reflexion"):
+        return "S11"
+    is_impedance = (
+        r"z\d\d|zin|imped\w+|resistance|reactance|ohms?|(re|im|real|imag|mag|abs) z|z (re|im|real|imag)"
     )
+    return IMPEDANCE if says(name, is_impedance) or name.strip() == "|Z|" else ""
 
 
 def plane_in(name: str) -> Plane | None:
@@ -96,47 +139,74 @@ def plane_in(name: str) -> Plane | None:
     return "E" if "e" in match.groups() else "H"
 
 
-def counts_otherwise(name: str) -> bool:
-    """Whether an angle's name gives a unit that is neither degrees nor radians."""
-    return _says(name, r"steps?|schritte?|pas|gon|counts?|ticks?|mrad|turns?|umdrehungen|[mc]m")
-
-
-def is_loss(name: str) -> bool:
-    return bool(re.search(r"(?i)[(\[]\s*-db", name)) or _says(
-        name, r"loss|rl|\w*dampfung|\w*daempfung|attenuation|pertes?|affaiblissement"
-    )
-
-
-def in_dbi(name: str) -> bool:
-    return _says(name, r"dbic?")
-
-
-def level_unit(name: str) -> LevelUnit | None:
-    quantity = _quantity(name)
-    if _says(quantity, _DECIBEL + "|log ?mag"):
+def level_unit(name: str) -> str:
+    """Volts are no unit here: a detector's voltage may follow the field or the power."""
+    name = _without_conditions(name)
+    if says(name, _DECIBEL + "|log ?mag"):
         return "db"
-    if _says(quantity, r"v?swr|ros"):
+    if says(name, _VSWR):
         return "vswr"
-    if _says(quantity, r"[munp]?w|watts?"):
+    if says(name, r"[munp]?w|watts?"):
         return "power"
-    if _says(quantity, r"dete[ck]t\w+|diode"):  # its voltage may follow the field or the power
-        return None
-    if _says(quantity, r"[mu]?v|volts?|a m"):
+    if says(name, r"[mu]?[va] m"):
         return "field"
-    if _says(quantity, r"lin|linear|lineaire"):
-        if _says(quantity, r"gain|gewinn|power|\w*leistung|puissance|directivit\w+"):
+    if says(name, r"lin|linear|lineaire") and _quantity(name) != "voltage":
+        if says(name, rf"{_GAIN}|power|\w*leistung|puissance"):
             return "power"
-        if _says(quantity, r"s\d\d|amplitude|mag|magnitude|field|feld\w*|champ|voltage|spannung|tension"):
+        if says(name, r"s\d\d|amplitude|mag|magnitude|field|feld\w*|champ|reflection"):
             return "field"
-    return None
+    return ""
 
 
-def stem(name: str) -> str:
-    """What the columns of one complex trace have in common."""
-    parts = (
-        rf"{_DECIBEL}|re|im|real\w*|imag\w*|reel\w*|partie|phase|arg\w*|ang|angle|deg\w*|grad|rad|"
-        r"mag\w*|abs|lin\w*"
+def _quantity(name: str) -> Literal["", "gain", "power", "voltage", "magnitude", "loss"]:
+    losses = r"loss|returnloss|rl|\w*dampfung|\w*daempfung|attenuation|pertes?|affaiblissement"
+    if re.search(r"(?i)[(\[]\s*-db", name) or says(name, losses):
+        return "loss"
+    if says(name, _GAIN):
+        return "gain"
+    if says(name, r"db(m|w|uv|mv|v)|[munp]?w|rssi"):
+        return "power"
+    if says(name, r"[mu]?v|volts?|voltage|spannung|tension|dete[ck]t\w+|diode"):
+        return "voltage"
+    return "magnitude" if says(name, r"mag|magnitude|abs|betrag|module") else ""
+
+
+def _polarisation(name: str) -> Literal["", "total", "co-polar", "component"]:
+    if says(name, r"total|tot|gesamt"):
+        return "total"
+    if says(name, r"co|co ?pol\w*|ko ?pol\w*"):
+        return "co-polar"
+    return "component" if says(name, r"theta|phi|cross\w*|x ?pol\w*|kreuz\w*|[lr]hcp|hor\w*|vert\w*") else ""
+
+
+def _trace(name: str) -> str:
+    """The name less the words for a form, such as dB, phase or real."""
+    forms = (
+        rf"{_DECIBEL}|{_VSWR}|re|im|real\w*|imag\w*|reel\w*|part|partie|phase|pha|in|arg\w*|ang|angle|deg\w*|grad|"
+        r"rad|radians|mag\w*|abs|lin\w*|log|level|pegel|niveau|amplitude|betrag|module|u|resistance|reactance|ohms?"
     )
-    return " ".join(
-        re.sub(rf"\b({parts}|log|level|pegel|niveau|amplitude|betrag|module|u)\b", "", words(name)).split()
+    return " ".join(re.sub(rf"\b({forms})\b", "", words(name)).split())
+
+
+def meaning_of(name: str) -> Meaning:
+    role, quantity = role_of(name), _without_conditions(name)
+    if role == "frequency":
+        return Meaning(role, frequency_unit(name))
+    if role == "time":
+        return Meaning(role, next((word for word in words(name).split() if word in TIME_UNITS), ""))
+    if role == "angle":
+        first = next((word for word in words(name).split() if word in ("theta", "phi")), "")
+        return Meaning(
+            role, angle_unit(name), coordinate="theta" if first == "theta" else "phi" if first else ""
+        )
+    return Meaning(
+        role,
+        angle_unit(quantity) if role == "phase" else level_unit(name),
+        parameter=parameter_in(name),
+        trace=_trace(name),
+        quantity=_quantity(quantity),
+        polarisation=_polarisation(quantity),
+        plane=plane_in(name),
+        in_dbi=says(name, r"dbic?"),
+        frequency_hz=frequency_in(name),
     )

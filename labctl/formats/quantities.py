@@ -3,19 +3,29 @@
 import numpy as np
 
 from labctl.errors import InputError
-from labctl.formats import names
-from labctl.selection import LevelUnit, Selection
-from labctl.units import HERTZ, format_hertz
-from theory.basics import Array, amplitude_db
+from labctl.formats.meaning import Meaning
+from labctl.formats.names import FREQUENCY_UNITS
+from labctl.formats.questions import Ambiguity, ask
+from labctl.selection import Selection
+from labctl.units import format_hertz
+from theory.basics import Array
 
 EVIDENTLY_HZ = 1e8  # in any larger unit this would be over 100 GHz
 HIGHEST_HZ, LOWEST_TOP_HZ = 2e12, 1e4
 SCPI_NOT_A_NUMBER = 9e37
 MAX_DB = 1000
 MAX_TURNS_DEG = 730
+LARGEST_LINEAR_S = 1.5
+UNIT_NAMES = {
+    "db": "dB",
+    "loss": "loss in positive dB",
+    "vswr": "VSWR",
+    "power": "linear power",
+    "field": "linear field",
+}
 
 
-def hertz(values: Array, stated: str | None, selection: Selection, notes: list[str]) -> Array:
+def hertz(values: Array, stated: str, selection: Selection, notes: list[str]) -> Array:
     top = float(np.nanmax(values))
     if np.nanmin(values) < 0 or (top < 1e-4 and not selection.freq_unit):
         raise InputError(
@@ -23,85 +33,103 @@ def hertz(values: Array, stated: str | None, selection: Selection, notes: list[s
             "export the trace with the time-domain transform off"
         )
     unit = selection.freq_unit or stated
-    if not selection.freq_unit and top >= EVIDENTLY_HZ and top * HERTZ[unit or "hz"] > HIGHEST_HZ >= top:
+    possible = [
+        u
+        for u in ("Hz", "kHz", "MHz", "GHz")
+        if LOWEST_TOP_HZ <= top * FREQUENCY_UNITS[u.lower()] <= HIGHEST_HZ
+    ]
+    question = ask("freq_unit", possible or ["Hz", "GHz"])
+    if (
+        not selection.freq_unit
+        and top >= EVIDENTLY_HZ
+        and top * FREQUENCY_UNITS[unit or "hz"] > HIGHEST_HZ >= top
+    ):
         notes.append(f"the frequencies are labelled {unit} but can only be Hz")
         unit = "hz"
-    if unit is None and top < EVIDENTLY_HZ:
-        raise InputError(
-            f"the frequencies (up to {top:g}) have no unit; give --freq-unit Hz | kHz | MHz | GHz"
-        )
-    scale = HERTZ[unit or "hz"]
-    if not selection.freq_unit and not LOWEST_TOP_HZ <= top * scale <= HIGHEST_HZ:
-        raise InputError(
-            f"as labelled, the frequencies reach {format_hertz(top * scale)}, which cannot be right; "
-            "give --freq-unit Hz | kHz | MHz | GHz"
+    if not unit and top < EVIDENTLY_HZ:
+        raise Ambiguity(f"the frequencies (up to {top:g}) have no unit", question)
+    scale = FREQUENCY_UNITS[unit or "hz"]
+    if not selection.freq_unit and unit != "thz" and not LOWEST_TOP_HZ <= top * scale <= HIGHEST_HZ:
+        raise Ambiguity(
+            f"as labelled, the frequencies reach {format_hertz(top * scale)}, which cannot be right", question
         )
     return values if scale == 1 else np.asarray(np.round(values * scale, 3))
 
 
-def degrees(values: Array, name: str, selection: Selection, notes: list[str]) -> Array:
-    radians = selection.angle_unit == "rad" if selection.angle_unit else names.in_radians(name)
-    if not selection.angle_unit and radians is None and names.counts_otherwise(name):
-        raise InputError(
-            f"column {name} is not in degrees; convert it, or give --angle-unit deg | rad if it is"
+def degrees(values: Array, label: str, stated: str, selection: Selection, notes: list[str]) -> Array:
+    unit, largest = selection.angle_unit or stated, np.nanmax(np.abs(values))
+    if unit == "steps":
+        raise Ambiguity(
+            f"column {label} is not in degrees",
+            ask("angle_step"),
+            hint="with the degrees in one of its units, or --angle-unit deg if it is in degrees after all",
         )
-    largest = np.nanmax(np.abs(values))
-    if radians is None and largest < 6.3:
-        raise InputError(f"the angles reach only {largest:g} and have no unit; give --angle-unit deg | rad")
-    if radians:
+    if not unit and largest < 2 * np.pi + 0.02:
+        raise Ambiguity(
+            f"the angles reach only {largest:g} and have no unit", ask("angle_unit", ["deg", "rad"])
+        )
+    if unit == "rad":
         notes.append("angles in radians")
-    angle_deg = np.degrees(values) if radians else values
+    angle_deg = np.degrees(values) if unit == "rad" else values
     if np.nanmax(np.abs(angle_deg)) > MAX_TURNS_DEG:
-        raise InputError(f"column {name or 1} reaches {largest:g}, too far for an angle; give --angle-column")
+        raise InputError(f"column {label} reaches {largest:g}, too far for an angle")
     return angle_deg
 
 
-def field_ratio(values: Array, name: str, unit: LevelUnit | None) -> tuple[Array, str]:
+def _evident_unit(values: Array, label: str, meaning: Meaning) -> str:
+    unit, lowest, highest = meaning.unit, np.nanmin(values), np.nanmax(values)
+    if unit in ("db", "") and meaning.quantity == "loss" and np.nanmedian(values) > 0:
+        return "loss"
+    if unit == "db" and meaning.parameter in ("S21", "S12") and lowest > 0 and not meaning.is_stated:
+        raise Ambiguity(
+            f"column {label} is above 0 dB throughout, so it may lack its minus signs",
+            ask("unit", ["loss", "db"]),
+        )
+    if unit:
+        return unit
+    if lowest == highest == 0:
+        raise InputError(f"column {label} holds only zeros")
+    if meaning.quantity == "voltage":
+        raise Ambiguity(
+            f"column {label} is a voltage. A diode detector's follows the power, a linear receiver's the "
+            f"field",
+            ask("unit", ["field", "power"]),
+            hint="(a logarithmic detector's must be converted to dB first)",
+        )
+    if lowest >= 0 and meaning.parameter and meaning.quantity == "magnitude" and highest <= LARGEST_LINEAR_S:
+        return "field"
+    if lowest >= 0:
+        raise Ambiguity(
+            f"column {label} has no unit and no negative value, so it may be dB or linear",
+            ask("unit", ["db", "field", "power", "loss", "vswr"]),
+        )
+    if lowest >= -1 and 0 < highest <= 1:
+        raise Ambiguity(f"column {label} has no unit and swings within ±1", ask("unit", ["db", "complex"]))
+    return "db"
+
+
+def field_ratio(values: Array, label: str, meaning: Meaning, chosen: str | None) -> tuple[Array, str]:
     """The magnitudes, and the unit that they were taken to be in."""
-    if np.isnan(values).all():
-        raise InputError(f"column {name} is empty")
-    if (is_filler := values > SCPI_NOT_A_NUMBER).any():
+    if (is_filler := np.abs(values) > SCPI_NOT_A_NUMBER).any():
         values = np.where(is_filler, np.nan, values)
-    if unit is None:
-        unit = names.level_unit(name)
-        if unit in ("db", None) and names.is_loss(name) and np.nanmedian(values) > 0:
-            unit = "loss"
-        elif unit == "db" and names.parameter_in(name) in ("S21", "S12") and np.nanmin(values) > 0:
-            raise InputError(
-                f"column {name} is above 0 dB throughout; give --unit loss if it lacks its minus "
-                "signs, or --unit db"
-            )
-    if unit is None:
-        if np.nanmin(values) >= 0:
-            raise InputError(
-                f"column {name} has no unit and no negative value, so it may be dB or linear; "
-                "give --unit db | field | power | loss | vswr"
-            )
-        if np.nanmax(np.abs(values)) <= 1 and np.nanmax(values) > 0:
-            raise InputError(f"column {name} has no unit and swings within ±1; give --unit db | complex")
-        unit = "db"
+    if np.isnan(values).all():
+        raise InputError(f"column {label} is empty")
+    unit = chosen or _evident_unit(values, label, meaning)
+    if meaning.is_stated and meaning.unit and unit not in (meaning.unit, "loss"):
+        raise InputError(f"the file says that {label} is in {UNIT_NAMES[meaning.unit]}; leave out --unit")
     if unit in ("db", "loss"):
+        level_db = values if unit == "db" else -values
         if np.nanmax(np.abs(values)) > MAX_DB:
+            level_db = np.where(np.isin(level_db, (-9999, -9999.9, -9999.99, -99999)), -MAX_DB, level_db)
+        if np.nanmax(np.abs(level_db)) > MAX_DB:
             raise InputError(
-                f"column {name} reaches {np.nanmax(np.abs(values)):g}, which cannot be dB; check its "
+                f"column {label} reaches {np.nanmax(np.abs(values)):g}, which cannot be dB; check its "
                 "decimal marks"
             )
-        return np.exp(
-            values * (np.log(10) / (20 if unit == "db" else -20))
-        ), "dB" if unit == "db" else "loss in positive dB"
+        return np.exp(level_db * (np.log(10) / 20)), UNIT_NAMES[unit]
     if np.nanmin(values) < (1 if unit == "vswr" else 0):
-        raise InputError(
-            f"column {name} goes down to {np.nanmin(values):g}, so it is not {unit}; give --unit"
-        )
+        cause = f"column {label} goes down to {np.nanmin(values):g}, so it is not {UNIT_NAMES[unit]}"
+        raise InputError(cause) if chosen else Ambiguity(cause, ask("unit", ["db"]), hint="if it is in dB")
     if unit == "vswr":
-        return (values - 1) / (values + 1), "VSWR"
-    return (np.sqrt(values), "linear power") if unit == "power" else (values, "linear field")
-
-
-def check_passive(values: Array, selection: Selection, named: bool) -> None:
-    level = amplitude_db(values)
-    if selection.unit is None and (np.median(level) > 1 or (not named and level.max() > 6)):
-        raise InputError(
-            f"as S11 it would reach +{level.max():.1f} dB, which no antenna reflects; if it is a return loss "
-            "in positive dB give --unit loss, or else --unit vswr | field | db"
-        )
+        return (values - 1) / (values + 1), UNIT_NAMES[unit]
+    return np.sqrt(values) if unit == "power" else values, UNIT_NAMES[unit]

@@ -1,5 +1,6 @@
 """The way in for every measurement file."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,19 +8,22 @@ import numpy as np
 
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError
-from labctl.formats import names
+from labctl.formats import blocks, names, plausible, touchstone
 from labctl.formats.angle_folder import read_angle_folder
-from labctl.formats.arrays import is_array_archive, read_array_archive
-from labctl.formats.delimited import long_table, text_tables
+from labctl.formats.general import general_tables
 from labctl.formats.interpret import interpret
-from labctl.formats.recognisers import recognise
+from labctl.formats.known import FORMATS, matlab, numpy_archive
+from labctl.formats.known.not_read import refuse_if_not_read
+from labctl.formats.questions import Ambiguity, Answers, without_dead_ends
+from labctl.formats.source import Source
 from labctl.formats.table import Table
-from labctl.formats.touchstone import SUFFIX, looks_like_touchstone, read_touchstone
-from labctl.formats.workbook import workbook_tables
-from labctl.selection import Selection, listed
-from labctl.text import decode, read_bytes
+from labctl.selection import Selection
+from labctl.text import read_bytes
+from labctl.toml_files import validate
 from labctl.units import format_hertz
 from theory.basics import Plane
+
+Reader = Callable[[Selection, Plane | None], Sweep | Scan]
 
 
 def read_measurement(
@@ -29,12 +33,11 @@ def read_measurement(
     path, selection = Path(path), selection or Selection()
     data = None if path.is_dir() else read_bytes(path)
     try:
-        found = read_angle_folder(path, selection) if data is None else _read(data, path, selection, plane)
+        return _settled(*_reader_for(path, data), selection, plane)
+    except Ambiguity as error:
+        raise Ambiguity(f"{path}: {error.cause}", *error.questions, hint=error.hint) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if isinstance(found, Scan) and plane and found.plane not in (None, plane):
-        raise InputError(f"{path}: what was chosen is the {found.plane}-plane, not the {plane}-plane")
-    return found
 
 
 def read_scan(path: str | Path, selection: Selection | None = None, *, plane: Plane | None = None) -> Scan:
@@ -44,99 +47,63 @@ def read_scan(path: str | Path, selection: Selection | None = None, *, plane: Pl
     return found
 
 
-def _read(data: bytes, path: Path, selection: Selection, plane: Plane | None) -> Sweep | Scan:
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("it is an old or password-protected Excel file; save it as plain XLSX or CSV")
-    if data.startswith(b"PK\x03\x04"):
-        if is_array_archive(data):
-            return read_array_archive(data, selection)
-        tables, form, ending = workbook_tables(data), "workbook", ""
-    elif (
-        not SUFFIX.fullmatch(path.suffix)
-        and (quick := long_table(data, path))
-        and not _has_option_line(quick[0][0])
-    ):
-        tables, form, ending = quick[0], f"table with {quick[1]}", ""
+def _settled(reader: Reader, is_known: bool, selection: Selection, plane: Plane | None) -> Sweep | Scan:
+    def read(chosen: Selection, in_plane: Plane | None) -> Sweep | Scan:
+        with np.errstate(all="ignore"):  # empty cells are NaN, and are counted where they are left out
+            found = plausible.checked(reader(chosen, in_plane), chosen, is_known)
+        if isinstance(found, Scan) and in_plane and found.plane not in (None, in_plane):
+            raise InputError(f"what was chosen is the {found.plane}-plane, not the {in_plane}-plane")
+        return found
+
+    def attempt(answers: Answers) -> Sweep | Scan:
+        options = {name: value for name, value in answers.items() if name != "plane"}
+        in_plane = answers["plane"]
+        return read(validate(Selection, options, ""), "E" if in_plane == "E" else "H" if in_plane else None)
+
+    try:
+        return read(selection, plane)
+    except Ambiguity as ambiguity:
+        given = {name: getattr(selection, name) for name in Selection.model_fields}
+        raise without_dead_ends(ambiguity, given | {"plane": plane}, attempt) from None
+
+
+def _reader_for(path: Path, data: bytes | None) -> tuple[Reader, bool]:
+    """The file is split once, however many ways it is then read. Also whether its format is a known one."""
+    if data is None:
+        return lambda selection, _: read_angle_folder(path, selection), True
+    source = Source(path, data)
+    if touchstone.recognises(source):
+        return lambda selection, _: touchstone.read_touchstone(
+            source.text, path.suffix, selection, ("S11",)
+        ), True
+    if known := next((each for each in FORMATS if each.recognises(source)), None):
+        try:
+            tables, form = known.tables(source), known.NAME
+        except InputError:
+            raise
+        except (ValueError, IndexError, KeyError) as error:
+            raise InputError(f"it begins like a {known.NAME} but is damaged or cut short") from error
+        if not tables:
+            raise InputError(f"it is a {known.NAME} with no sweep or pattern in it")
     else:
-        text = decode(data)
-        if SUFFIX.fullmatch(path.suffix) or looks_like_touchstone(text):
-            return read_touchstone(text, path.suffix, selection, ("S11",))
-        tables, separators = text_tables(text)
-        last_line = text[-1000:].strip().rpartition("\n")[2][:50]
-        ending = f" (its last line is {last_line!r})" if last_line else " (it is empty)"
-        form = f"table with {separators}"
-    if not tables:
-        raise InputError(f"it holds no table with at least two columns of plain numbers{ending}")
-    makers = [recognise(table) for table in tables]
-    table = _chosen(_merged(tables), selection, plane)
-    found = interpret(table, selection, plane, wants_pattern=plane is not None)
-    if isinstance(found, Scan) and len(tables) > 1:
-        found = replace(found, plane=found.plane or names.plane_in(_caption(table)))
-    if (
-        isinstance(found, Scan)
-        and np.isnan(found.frequency_hz[0])
-        and (stated := names.frequency_in(" ".join(table.above)))
-    ):
-        found = replace(
-            found, description=f"{found.description}; the text above mentions {format_hertz(stated)}"
-        )
-    sheet = f" (sheet {table.title})" if table.title else ""
-    return replace(found, description=f"{makers[0]} {form}{sheet}, {found.description}".strip())
+        refuse_if_not_read(source)
+        tables, form = general_tables(source)
+    tables = blocks.merged(tables)
+    return lambda selection, plane: _from_tables(tables, form, path, selection, plane), bool(
+        known
+    ) and known not in (matlab, numpy_archive)
 
 
-def _has_option_line(table: Table) -> bool:
-    return looks_like_touchstone("\n".join(table.above))
-
-
-def _merged(tables: list[Table]) -> list[Table]:
-    """Blocks on one axis with different names are one table, and so are pages under one header."""
-    merged = tables[:1]
-    for table in tables[1:]:
-        last = merged[-1]
-        old, new = ([column.name for column in each.columns] for each in (last, table))
-        same_axis = old[0] == new[0] and np.array_equal(last.columns[0].values, table.columns[0].values)
-        if table.title == last.title and same_axis and not set(old) & set(new[1:]):
-            count = last.columns[-1].number
-            last.columns += [
-                replace(column, number=count + n) for n, column in enumerate(table.columns[1:], 1)
-            ]
-        elif table.title == last.title and old == new and len(table.above) == 1 and not _overlap(last, table):
-            for column, more in zip(last.columns, table.columns, strict=True):
-                column.values, column.flaw = (
-                    np.concatenate([column.values, more.values]),
-                    column.flaw or more.flaw,
-                )
-            last.notes += ["the header repeats", *table.notes]
-        else:
-            merged.append(table)
-    return merged
-
-
-def _overlap(first: Table, second: Table) -> bool:
-    return set(first.columns[0].values) == set(second.columns[0].values)
-
-
-def _caption(table: Table) -> str:
-    return table.title or " ".join(table.above[-2:])[:40]
-
-
-def _chosen(tables: list[Table], selection: Selection, plane: Plane | None) -> Table:
-    captions = [_caption(table) for table in tables]
-    if selection.table:
-        found = [t for n, t in enumerate(tables, 1) if selection.table in (str(n), t.title)]
-    else:
-        found = [
-            t for t, text in zip(tables, captions, strict=True) if plane and names.plane_in(text) == plane
-        ]
-        with_axis = [
-            t for t in tables if any(names.role_of(c.name) in ("angle", "frequency") for c in t.columns)
-        ]
-        found = found or [t for t in tables if t in with_axis or len(t.columns[0].values) > 5] or tables
-    if len(found) != 1:
-        choices = listed(f"{number} ({caption})" for number, caption in enumerate(captions, 1)).replace(
-            '"', ""
-        )
-        raise InputError(f"it holds {len(tables)} table(s); give --table {choices}")
-    if len(tables) > 1:
-        found[0].notes.append(f"table {tables.index(found[0]) + 1} of {len(tables)}, which --table changes")
-    return found[0]
+def _from_tables(
+    tables: list[Table], form: str, path: Path, selection: Selection, plane: Plane | None
+) -> Sweep | Scan:
+    table = blocks.chosen(tables, selection, plane)
+    found = interpret(table, selection, plane, path.stem)
+    title = f" ({'sheet ' * (form == 'workbook')}{table.title})" if table.title else ""
+    description = f"{form}{title}, {found.description}"
+    if isinstance(found, Sweep):
+        return replace(found, description=description)
+    if np.isnan(found.frequency_hz[0]) and (stated := names.frequency_in(" ".join(table.above))):
+        description += f"; the text above mentions {format_hertz(stated)}"
+    captioned = names.plane_in(blocks.caption(table, tables)) if len(tables) > 1 else None
+    return replace(found, description=description, plane=found.plane or captioned)

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labctl.data import Sweep
+from labctl.data import SIMULATED_MARK, Sweep
 from labctl.errors import InputError
 from labctl.formats import assemble, quantities
-from labctl.formats.cells import plain
+from labctl.formats.questions import AMBIGUOUS, Ambiguity, ask
+from labctl.formats.source import Source
+from labctl.formats.splitting.cells import plain
 from labctl.selection import Selection, listed
 from labctl.units import HERTZ
 
 SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.IGNORECASE)
-SIMULATED_MARK = "SIMULATED: made by labctl's simulator, not measured"
 NO_PHASE_MARK = "magnitude only: the phase was not measured, and is written as 0"
 ABSENT = 1.1e-10  # analysers fill what they did not measure with zeros or −200 dB
 TWO_PORT_ORDER = ("S11", "S21", "S12", "S22")
@@ -42,9 +43,9 @@ def touchstone_text(sweep: Sweep, comments: list[str]) -> str:
     return f"{head}# Hz S RI R {sweep.reference_ohm:.10g}\n{rows}"
 
 
-def looks_like_touchstone(text: str) -> bool:
-    match = _OPTION_LINE.search(text[:20_000])
-    return bool(match and len(match[1].split()) >= 3)
+def recognises(source: Source) -> bool:
+    match = _OPTION_LINE.search(source.head)
+    return bool(SUFFIX.fullmatch(source.path.suffix) or (match and len(match[1].split()) >= 3))
 
 
 @dataclass(frozen=True)
@@ -119,9 +120,11 @@ def _option_line(options: list[str]) -> tuple[str, str]:
     """The options in scikit-rf's order, which the standard does not fix, and the unit of frequency."""
     rest = list(options)
     ohms = "50"
-    if "r" in rest[:-1]:
-        ohms = rest.pop(rest.index("r") + 1)
-        rest.remove("r")
+    if "r" in rest:
+        place = rest.index("r")
+        del rest[place]
+        if place < len(rest) and rest[place][0].isdigit():
+            ohms = rest.pop(place)
     chosen = []
     for known, default in ((HERTZ, "ghz"), (("s", "y", "z", "g", "h"), "s"), (("db", "ma", "ri"), "ma")):
         word = next((word for word in rest if word in known), None)
@@ -180,7 +183,11 @@ def read_touchstone(text: str, suffix: str, selection: Selection, prefer: tuple[
     if wanted is None and len(present) == 1:
         (wanted,) = present
     if wanted not in present:
-        raise InputError(f"give --parameter {listed(present)}" if present else "all of its values are zero")
+        if not present:
+            raise InputError("all of its values are zero or filler")
+        if wanted:
+            raise InputError(f"it has no {wanted}, or only filler; give --parameter {listed(present)}")
+        raise Ambiguity(AMBIGUOUS, ask("parameter", present))
     frequency_hz, values = assemble.sweep_rows(frequency_hz, present[wanted], notes)
     has_phase = bool(np.any(values.imag != 0) or np.any(values.real < 0))
     reference = float(ohms[min(int(wanted[1]), ports) - 1])
@@ -198,10 +205,8 @@ def read_touchstone(text: str, suffix: str, selection: Selection, prefer: tuple[
         simulated=SIMULATED_MARK in text,
         description="; ".join([how, *notes]),
     )
-    if sweep.is_reflection:
-        if selection.unit == "loss":
-            return replace(
-                sweep, values=1 / np.conj(values), description=f"{sweep.description}; as positive loss"
-            )
-        quantities.check_passive(values, selection, named=True)
+    if sweep.is_reflection and selection.unit == "loss":
+        return replace(
+            sweep, values=1 / np.conj(values), description=f"{sweep.description}; as positive loss"
+        )
     return sweep

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from labctl.formats.cells import Cell, is_number, plain
-from labctl.formats.table import Row, Table, find_tables
+from labctl.formats.splitting.cells import Cell, is_number, plain
+from labctl.formats.splitting.finding import Row, find_tables
+from labctl.formats.table import Table
 from labctl.text import decode
 from theory.basics import Array
 
@@ -98,7 +99,7 @@ def long_table(data: bytes, path: Path | None = None) -> tuple[list[Table], str]
     if (
         len(tables) != 1
         or len(tables[0].columns[0].values) != known - start
-        or any(c.flaw for c in tables[0].columns)
+        or any(c.flaw or c.role == "complex" for c in tables[0].columns)
     ):
         return None
     # pandas reads the known rows again, to prove that both readers agree. Only a path is read in parallel.

@@ -16,9 +16,11 @@ _NUMBER = re.compile(
     r" ?(°|deg|rad|db[a-z]?|[kmg]?hz|[mµ]?[vw])?",
     re.IGNORECASE,
 )
+_SIZE = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_COMPLEX = re.compile(rf"\(?([-+]?{_SIZE}(?=[-+]))?\+?([-+]?)(?:({_SIZE})[ij]|(?<=[-+])[ij]({_SIZE}))\)?")
 _SIMPLE = re.compile(r"-?\d+(?:[.,]\d+)?")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
-MISSING = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "inf", "-inf", "-infinity"}
+MISSING = {"", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", "inf", "-inf", "-infinity"}
 
 
 def plain(text: str) -> str:
@@ -31,7 +33,21 @@ def is_number(cell: Cell) -> bool:
         or bool(_SIMPLE.fullmatch(cell))
         or to_number(cell, ".") is not None
         or to_number(cell, ",") is not None
+        or to_complex(cell) is not None
     )
+
+
+def to_complex(cell: Cell) -> complex | None:
+    """0.1-0.2i as MATLAB writes it, (0.1-0.2j) as Python does, or 0.1 - j0.2."""
+    if isinstance(cell, float) or not (match := _COMPLEX.fullmatch(cell.replace(" ", "").replace(",", "."))):
+        return None
+    return complex(float(match[1] or 0), float(match[2] + (match[3] or match[4])))
+
+
+def number_in(name: str) -> float | None:
+    """The number that a header or an option consists of, if any."""
+    name = re.sub(r"\s*\[.*\]$", "", name)
+    return to_number(name, "," if "," in name and "." not in name else ".")
 
 
 def unit_of(cell: Cell) -> str:

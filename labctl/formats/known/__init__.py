@@ -1,0 +1,54 @@
+"""Formats that recognise themselves. To add one, write a module like these and list it in FORMATS."""
+
+from typing import Protocol
+
+from labctl.formats.known import (
+    citi,
+    cst_curves,
+    cst_far_field,
+    feko,
+    hfss,
+    keysight_ena,
+    keysight_fieldfox,
+    lab_volt,
+    labctl_csv,
+    librevna,
+    matlab,
+    nec,
+    numpy_archive,
+    planet,
+    rohde_schwarz_spectrum,
+    siglent,
+)
+from labctl.formats.source import Source
+from labctl.formats.table import Table
+
+
+class Format(Protocol):
+    NAME: str
+
+    def recognises(self, source: Source) -> bool:
+        """By its signature, never by its file name."""
+
+    def tables(self, source: Source) -> list[Table]:
+        """With the meaning of each column stated."""
+
+
+FORMATS: tuple[Format, ...] = (
+    matlab,
+    numpy_archive,
+    citi,
+    feko,
+    nec,
+    planet,
+    cst_far_field,
+    cst_curves,
+    hfss,
+    keysight_fieldfox,
+    siglent,
+    keysight_ena,
+    rohde_schwarz_spectrum,
+    librevna,
+    lab_volt,
+    labctl_csv,
+)

@@ -1,0 +1,242 @@
+"""A table on its way to a sweep or a scan: the rows that were asked for, and which columns are its axes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from labctl.errors import InputError
+from labctl.formats import names, quantities
+from labctl.formats.meaning import Meaning
+from labctl.formats.questions import AMBIGUOUS, Ambiguity, Question, ask, either
+from labctl.formats.splitting.cells import number_in
+from labctl.formats.table import Column, Table, find_column, labels_of
+from labctl.selection import Selection, listed
+from theory.basics import Array, Plane
+
+STEADY_FREQUENCY = 1e-5
+SHORTEST_TURN_S = 1.0
+SAMPLE_ROWS = 10_000
+WHOLE_DEGREE_SCANS = (91, 180, 181, 360, 361)  # rows, when a count from 0 is also an angle
+BARE_MATRIX_COLUMNS = 12
+NARROWEST_SCAN_DEG, FEWEST_ANGLES = 10.0, 5
+
+
+@dataclass
+class Reading:
+    table: Table
+    columns: list[Column]
+    selection: Selection
+    plane: Plane | None
+    notes: list[str]
+
+    def with_role(self, role: str) -> list[Column]:
+        level = self.selection.level_column
+        return [c for c in self.columns if c.role == role and c.is_numeric and c.name != level]
+
+    def hertz(self, column: Column) -> Array:
+        unit = column.meaning.unit if column.role == "frequency" else names.frequency_unit(column.name)
+        return quantities.hertz(column.numbers(), unit, self.selection, self.notes)
+
+    def degrees(self, column: Column) -> Array:
+        if self.selection.angle_step:
+            self.notes.append(f"one unit of column {column.label} is {self.selection.angle_step:g}°")
+            return np.asarray(column.numbers() * self.selection.angle_step)
+        unit = column.meaning.unit if column.role == "angle" else names.angle_unit(column.name)
+        return quantities.degrees(column.numbers(), column.label, unit, self.selection, self.notes)
+
+    def keep_rows(self, keep: Array) -> None:
+        self.columns = [replace(column, values=column.values[keep]) for column in self.columns]
+
+
+def is_swept(frequencies: Array) -> bool:
+    """Not merely one frequency, read back with a little jitter."""
+    highest = np.nanmax(frequencies)
+    return bool(highest - np.nanmin(frequencies) > STEADY_FREQUENCY * abs(highest))
+
+
+def which_rows(column: Column) -> Question:
+    values = (value if isinstance(value, str) else f"{value:.10g}" for value in pd.unique(column.values))
+    return ask("where", (f"{column.label}={value}" for value in values))
+
+
+def apply_where(reading: Reading) -> None:
+    for condition in reading.selection.where:
+        name, equals, wanted = (part.strip() for part in condition.rpartition("="))
+        if not equals:
+            raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
+        column = find_column(reading.columns, name, "--where")
+        keep = column.values == wanted
+        if column.is_numeric and (number := number_in(wanted)) is not None:
+            keep = np.isclose(column.values, number, rtol=1e-9)
+            if not keep.any():  # typed with fewer digits
+                keep = np.isclose(column.values, number, rtol=1e-5)
+            theta = [other for other in reading.columns if other.meaning.coordinate == "theta"]
+            if column.meaning.coordinate == "phi" and theta and theta[0].numbers().min() >= 0 and keep.any():
+                keep |= np.isclose(np.abs(column.values - number), 180)  # the cut's other half
+        if not keep.any():
+            raise InputError(
+                f"no row has {condition}; {column.label} holds {listed(pd.unique(column.values))}"
+            )
+        reading.keep_rows(keep)
+
+
+def key_columns(candidates: list[Column], axes: list[Array]) -> list[Column]:
+    """The columns that tell apart rows which share their place on the axes: a cut's name, a swept length."""
+    keys = [c for c in candidates if c.role in ("unknown", "other", "angle", "time") or not c.is_numeric]
+    keys = [
+        c for c in keys if not names.says(c.name, r"rep\w*|trial|sample|wiederholung|reading|time|timestamp")
+    ]
+    keys = [c for c in keys if c.varies and len(pd.unique(c.values)) <= len(c.values) // 3]
+    if not keys:
+        return []
+    places = pd.DataFrame(dict(enumerate(axes)))
+    repeats = places.duplicated().sum()
+    return [
+        c
+        for c in keys
+        if repeats and places.assign(key=c.values).duplicated().sum() <= 0.9 * repeats and _is_crossed(c)
+    ]
+
+
+def _is_crossed(column: Column) -> bool:
+    """Each of a key's values covers many places, which a coarse reading's values do not."""
+    counts = pd.Series(column.values).value_counts()
+    return not column.is_numeric or bool(counts.min() >= 0.5 * counts.max() and counts.min() >= 3)
+
+
+def _frequency_axis(reading: Reading) -> tuple[Column | None, bool]:
+    """The column, and whether it is swept."""
+    selection = reading.selection
+    columns = reading.with_role("frequency") or [
+        c for c in reading.with_role("unknown") if np.nanmax(c.values) >= quantities.EVIDENTLY_HZ
+    ]
+    if selection.freq_column:
+        columns = [find_column(reading.columns, selection.freq_column, "--freq-column")]
+        _refuse_stated_otherwise(columns[0], "frequency")
+    swept = [column for column in columns if is_swept(column.numbers())]
+    if len(swept) > 1:
+        raise Ambiguity(AMBIGUOUS, ask("freq_column", labels_of(swept)))
+    return next(iter(swept or columns), None), bool(swept)
+
+
+def _refuse_stated_otherwise(column: Column, role: str) -> None:
+    is_timed = column.role == "time" and column.meaning.unit
+    if column.role == "complex" or (column.role != role and (column.meaning.is_stated or is_timed)):
+        raise InputError(f"the file says that column {column.label} is not the {role}")
+
+
+def _turned_in_time(reading: Reading, time: Column) -> Column:
+    """The angles of a table that turned steadily while a receiver recorded."""
+    turn_s, unit = reading.selection.turn_seconds, time.meaning.unit or "s"
+    seconds = (time.numbers() - np.nanmin(time.numbers())) * names.TIME_UNITS[unit]
+    if np.nanmax(seconds) < SHORTEST_TURN_S or names.says(time.name, r"delay|distance|dist"):
+        raise InputError(f"its axis is {time.label}: a time-domain trace, not a sweep or a pattern")
+    if turn_s is None:
+        raise Ambiguity(
+            f"its axis is time, {np.nanmax(seconds):g} s of it, as in a zero-span trace; it holds no angles",
+            ask("turn_seconds"),
+            hint="with the time of one whole turn, if the antenna turned steadily meanwhile",
+        )
+    angle = Column(time.number, time.name, 360 * seconds / turn_s, Meaning("angle", "deg", is_stated=True))
+    reading.columns[reading.columns.index(time)] = angle
+    reading.notes.append(f"one turn in {turn_s:g} s")
+    if (later := angle.values > 360 + 1e-6).any():
+        reading.notes.append(f"left out {later.sum()} row(s) after the first turn")
+        reading.keep_rows(~later)
+    return next(column for column in reading.columns if column.number == time.number)
+
+
+def _runs_one_way(column: Column) -> bool:
+    steps = np.diff(column.values)
+    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.8)
+
+
+def _counts_rows(column: Column) -> bool:
+    is_count = column.values[0] in (0, 1) and np.all(np.diff(column.values) == 1)
+    return bool(is_count and len(column.values) not in WHOLE_DEGREE_SCANS)
+
+
+def _nameless_axis(
+    reading: Reading, unnamed: list[Column], frequency: Column | None
+) -> tuple[list[Column], Column | None]:
+    selection, numeric = reading.selection, [column for column in reading.columns if column.is_numeric]
+    if unnamed and selection.freq_unit and frequency is None and len(numeric) <= 3 and not reading.plane:
+        return [], unnamed[0]
+    if unnamed and unnamed[0] is not numeric[-1]:
+        first, rivals = unnamed[0], unnamed[1:-1]
+        low, high = np.nanmin(first.numbers()), np.nanmax(first.numbers())
+        has_rival = bool(rivals) and (
+            np.all(np.diff(rivals[0].values) > 0) or np.all(np.diff(rivals[0].values) < 0)
+        )
+        if _counts_rows(first) and not has_rival and not (selection.angle_step or selection.angle_unit):
+            raise Ambiguity(
+                f"column {first.label} counts the rows, and no column is named as an angle or a frequency",
+                ask("angle_step"),
+                hint="with the degrees from row to row, if it is a pattern",
+            )
+        is_told = reading.plane or selection.angle_unit or selection.angle_step
+        spans_a_scan = (
+            low <= 0 <= high + 5 or (high <= 370 and high - low > 340) or is_told
+        ) and high - low > 1
+        if spans_a_scan and not has_rival and (_runs_one_way(first) or is_told):
+            reading.notes.append(f"column {first.label} taken as the angle")
+            return [first], frequency
+        if low >= -high and high < 1e-4:
+            return [], first  # refused as time, with the reason
+    if len(unnamed) > BARE_MATRIX_COLUMNS and not any(column.name for column in unnamed):
+        raise InputError(
+            f"it is a bare matrix of {len(unnamed[0].values)} × {len(numeric)} numbers; add the angles as "
+            f"its first column, and a header"
+        )
+    candidates = unnamed + [column for column in reading.with_role("other") if column.varies]
+    wide = [c for c in candidates if np.ptp(c.values) >= NARROWEST_SCAN_DEG or np.nanmin(c.values) < 0.5]
+    wide = wide if len(numeric[0].values) >= FEWEST_ANGLES else []
+    rising = [c for c in candidates if np.nanmin(c.values) > 0 and _runs_one_way(c)]
+    ways = [
+        ask(option, labels_of(columns))
+        for option, columns in (("angle_column", wide), ("freq_column", rising))
+        if columns
+    ]
+    cause = "no column is named as an angle or a frequency"
+    if (question := either(ways)) is None:
+        raise InputError(f"{cause}, and none runs like one")
+    raise Ambiguity(cause, question)
+
+
+def find_axes(reading: Reading) -> tuple[list[Column], Column | None]:
+    """The columns that may be the angle, and the frequency column."""
+    selection, first = reading.selection, reading.columns[0]
+    frequency, swept = _frequency_axis(reading)
+    if selection.angle_column and not selection.turn_seconds:
+        angle = find_column(reading.columns, selection.angle_column, "--angle-column")
+        _refuse_stated_otherwise(angle, "angle")
+        return [angle], frequency
+    if first.role in ("angle", "frequency"):
+        first.numbers()
+    angles = [column for column in reading.with_role("angle") if column.varies]
+    if frequency and swept and len(np.unique(sample := frequency.values[:SAMPLE_ROWS])) == len(sample):
+        # No frequency comes twice, so this is one sweep, and a column in degrees is its phase.
+        for column in angles:
+            meaning = replace(names.meaning_of(f"phase {column.name}"), unit=column.meaning.unit)
+            reading.columns[reading.columns.index(column)] = replace(column, meaning=meaning)
+        return [], frequency
+    if angles:
+        return angles, frequency
+    unnamed = [c for c in reading.with_role("unknown") if c is not frequency and c.varies]
+    times = [column for column in reading.with_role("time") if column.varies]
+    if selection.turn_seconds and not times and not swept and unnamed:
+        times = unnamed[:1]
+    has_other_axis = len(unnamed) > (0 if reading.with_role("level") else 1)
+    if times and not swept and (selection.turn_seconds or times[0].meaning.is_stated or not has_other_axis):
+        turned = _turned_in_time(reading, times[0])
+        return [turned], _frequency_axis(reading)[0]
+    if frequency and swept:
+        both_change = (
+            len(unnamed) > 1 and np.ptp(unnamed[0].values[:2]) > 0 and np.ptp(frequency.values[:2]) > 0
+        )
+        if len(unnamed) < 2 or both_change:
+            return [], frequency
+    if not unnamed and frequency:
+        return [], frequency
+    return _nameless_axis(reading, unnamed, frequency)

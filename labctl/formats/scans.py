@@ -1,0 +1,211 @@
+"""A table over angle as one cut of a pattern."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from labctl.data import Scan
+from labctl.errors import InputError
+from labctl.formats import assemble, names, quantities, sphere
+from labctl.formats.questions import AMBIGUOUS, Ambiguity, Question, ask
+from labctl.formats.reading import Reading, is_swept, key_columns, which_rows
+from labctl.formats.splitting.cells import number_in
+from labctl.formats.table import Column, find_column, labels_of
+from labctl.formats.traces import (
+    Trace,
+    fullest,
+    narrow,
+    traces_in,
+    which_trace,
+    whole_polarisation,
+    with_unit_of,
+)
+from theory.basics import Array
+
+
+@dataclass(frozen=True)
+class _Rows:
+    angle_deg: Array
+    frequency_hz: Array | None
+    values: Array
+    phi_deg: Array | None
+
+    def only(self, keep: Array) -> "_Rows":
+        return _Rows(*(None if each is None else each[keep] for each in vars(self).values()))  # type: ignore[arg-type]
+
+
+def _theta_and_phi(reading: Reading, angles: list[Column]) -> tuple[list[Column], Column | None]:
+    """The columns that may still be the angle along the cut, and the one that picks the cut."""
+    selection = reading.selection
+    named = [c for c in reading.with_role("angle") if c.meaning.coordinate == "phi"]
+    if selection.phi_column:
+        phi = find_column(reading.columns, selection.phi_column, "--phi-column")
+    elif len(named) == 1 and any(c.meaning.coordinate == "theta" for c in angles):
+        phi = named[0]
+    elif selection.phi is None:
+        return angles, None
+    else:
+        others = [c for c in reading.with_role("angle") if [c] != angles]
+        if len(named or others) != 1:
+            if not others:
+                raise InputError("--phi needs a second column of angles; --phi-column names one")
+            raise Ambiguity(AMBIGUOUS, ask("phi_column", labels_of(others)))
+        phi = (named or others)[0]
+    if angles == [phi]:
+        raise InputError(f"column {phi.label} cannot both run along the cut and pick it")
+    return [column for column in angles if column is not phi], phi
+
+
+def _plane_rows(reading: Reading) -> None:
+    """--plane picks the rows whose label names that plane."""
+    for column in reading.columns:
+        if reading.plane and not column.is_numeric and len(labels := pd.unique(column.values)) <= 12:
+            named = [label for label in labels if names.plane_in(label) == reading.plane]
+            if len(named) == 1 and len(labels) > 1:
+                reading.notes.append(f"rows with {column.label} = {named[0]}")
+                reading.keep_rows(column.values == named[0])
+                return
+
+
+def _frequencies_in_header(traces: list[Trace]) -> list[float] | None:
+    heads = [trace.meaning.frequency_hz or number_in(trace.first.name) for trace in traces]
+    found = [head for head in heads if head is not None]
+    is_wide = len(set(found)) == len(heads) and (len(heads) > 1 or traces[0].meaning.frequency_hz)
+    return found if is_wide else None
+
+
+def _distinct(columns: list[Column]) -> list[Column]:
+    return [
+        c for n, c in enumerate(columns) if not any(np.array_equal(c.values, e.values) for e in columns[:n])
+    ]
+
+
+def _which_cut(key: Column, angle: Column, phi: Column | None) -> Question:
+    """A second angle that goes right round, beside one from 0° to 180°, is the φ to that θ."""
+    if (
+        not phi
+        and key.role == "angle"
+        and np.ptp(key.values) >= 180
+        and 0 <= angle.values.min() < angle.values.max() <= 180
+    ):
+        return ask("phi_column", [key.label], which_rows(key))
+    return which_rows(key)
+
+
+def _read_rows(
+    reading: Reading, angles: list[Column], phi: Column | None, frequency: Column | None
+) -> tuple[_Rows, Trace, bool, str]:
+    """The rows, their trace, whether they have phase, and how they were read."""
+    selection, notes, angle = reading.selection, reading.notes, angles[0]
+    frequency_hz = reading.hertz(frequency) if frequency else None
+    if frequency_hz is not None and not is_swept(frequency_hz):
+        frequency_hz = np.full(len(frequency_hz), np.nanmedian(frequency_hz))
+    axes = [*angles, phi, frequency, *reading.with_role("frequency")]
+    rest = [column for column in reading.columns if column not in axes]
+    labels = [
+        c
+        for c in rest
+        if not c.is_numeric and "" not in c.values and 1 < len(pd.unique(c.values)) <= len(c.values) // 3
+    ]
+    places = [each.numbers() for each in (angle, phi) if each] + (
+        [] if frequency_hz is None else [frequency_hz]
+    )
+    keys = (labels if len(angles) > 1 else []) or key_columns(
+        [c for c in rest if c.label != selection.level_column], places
+    )
+    rest = [c for c in rest if c not in keys and c not in reading.with_role("angle")]
+    traces = whole_polarisation(narrow(traces_in(rest, selection), selection, reading.plane, True), notes)
+    heads = None if frequency else _frequencies_in_header(traces)
+    if not heads:
+        traces = fullest(
+            traces, selection, np.zeros(len(angle.values)) if frequency_hz is None else frequency_hz, notes
+        )
+
+    questions = [_which_cut(key, angle, phi) for key in keys]
+    if len(angles) > 1:
+        questions.append(ask("angle_column", labels_of(angles)))
+    if len(traces) > 1 and not heads:
+        questions.append(which_trace(traces))
+    if questions:
+        raise Ambiguity(AMBIGUOUS, *questions)
+
+    angle_deg, phi_deg = reading.degrees(angle), None
+    if phi:
+        unit = phi.meaning.unit or selection.angle_unit or angle.meaning.unit
+        phi_deg = np.degrees(phi.numbers()) if unit == "rad" else phi.numbers()
+    read = [with_unit_of(t, names.level_unit(angle.name) if heads else "").read(selection) for t in traces]
+    if len({levels.how for levels in read}) > 1:
+        raise Ambiguity("its columns differ in unit", which_trace(traces))
+    if heads:
+        is_stated = traces[0].meaning.frequency_hz is not None
+        chosen = selection.model_copy(update={"freq_unit": None}) if is_stated else selection
+        in_hz = quantities.hertz(
+            np.array(heads), "hz" if is_stated else names.frequency_unit(angle.name), chosen, notes
+        )
+        frequency_hz, angle_deg = np.repeat(in_hz, len(angle_deg)), np.tile(angle_deg, len(traces))
+        phi_deg = None if phi_deg is None else np.tile(phi_deg, len(traces))
+    values = np.concatenate([levels.values for levels in read]) if len(read) > 1 else read[0].values
+    source = f"{len(traces)} columns" if len(traces) > 1 else f"column {traces[0].first.label}"
+    how = f"angle from column {angle.label}, level from {source} as {read[0].how}"
+    return _Rows(angle_deg, frequency_hz, values, phi_deg), traces[0], read[0].has_phase, how
+
+
+def _directivities(rows: _Rows) -> dict[float, float | None]:
+    """By frequency, which is 0 where the file states none."""
+    assert rows.phi_deg is not None
+    hertz = np.zeros(len(rows.values)) if rows.frequency_hz is None else rows.frequency_hz
+    return {
+        float(at): sphere.directivity_dbi(
+            rows.angle_deg[those], rows.phi_deg[those], np.abs(rows.values[those])
+        )
+        for at, those in pd.Series(hertz).groupby(hertz).indices.items()
+    }
+
+
+def _one_cut(reading: Reading, rows: _Rows) -> _Rows:
+    assert rows.phi_deg is not None
+    cuts, wanted = sphere.cuts_in(rows.angle_deg, rows.phi_deg), reading.selection.phi
+    if wanted is None and len(cuts) > 1:
+        found = list(_directivities(rows).values())
+        whole = (
+            f" (a whole sphere, of directivity {found[0]:.2f} dBi)" if len(found) == 1 and found[0] else ""
+        )
+        raise Ambiguity(f"{AMBIGUOUS}: it holds {len(cuts)} cuts{whole}", ask("phi", cuts))
+    keep, angle_deg = sphere.cut_at(
+        cuts[0] if wanted is None else wanted, rows.angle_deg, rows.phi_deg, reading.notes
+    )
+    return replace(rows.only(keep), angle_deg=angle_deg)
+
+
+def read_scan(reading: Reading, angles: list[Column], frequency: Column | None) -> Scan:
+    numbers = [column.number for column in angles], frequency.number if frequency else None
+    _plane_rows(reading)
+    angles = _distinct([column for column in reading.columns if column.number in numbers[0]])
+    frequency = next((column for column in reading.columns if column.number == numbers[1]), None)
+    angles, phi = _theta_and_phi(reading, angles)
+    angles = [column for column in angles if len(angles) == 1 or len(pd.unique(column.values)) > 2] or angles
+    every, trace, has_phase, how = _read_rows(reading, angles, phi, frequency)
+    rows = _one_cut(reading, every) if phi else every
+    angle_deg, frequency_hz, grid, repeat = assemble.scan_grid(
+        rows.angle_deg, rows.frequency_hz, rows.values, reading.notes, "keep one cut or one turn to a table"
+    )
+    directivity = None
+    if phi and any((found := _directivities(every)).values()):
+        directivity = np.array([found.get(at) for at in np.nan_to_num(frequency_hz).tolist()], float)
+    size = f"{len(angle_deg)} angles" + (
+        f" × {len(frequency_hz)} frequencies" if len(frequency_hz) > 1 else ""
+    )
+    return Scan(
+        angle_deg=angle_deg,
+        frequency_hz=frequency_hz,
+        values=grid,
+        has_phase=has_phase,
+        parameter=trace.parameter,
+        plane=trace.meaning.plane,
+        in_dbi=trace.meaning.in_dbi,
+        repeat=repeat,
+        directivity_dbi=directivity,
+        simulated=reading.table.simulated,
+        description="; ".join([f"{how}, {size}", *reading.notes]),
+    )

@@ -1,0 +1,257 @@
+"""Finds the tables in rows of cells: titles above, a header, the data, and notes below."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from labctl.errors import InputError
+from labctl.formats.names import role_of
+from labctl.formats.splitting.cells import (
+    MISSING,
+    Cell,
+    is_number,
+    proven_marks,
+    to_complex,
+    to_number,
+    unit_of,
+)
+from labctl.formats.table import Column, Table
+
+Row = tuple[int, list[Cell]]  # the line's number, and its cells without the empty ones at the end
+COMMENT = re.compile(r"\s*(#(?!N/?[AV]$|[A-Z/0]+[!?]$)|!|%|//)+\s*")  # but #DIV/0! is a spreadsheet's error
+_RULE = re.compile(r"[-=_*+|\s]*|(BEGIN|END)\b.*")
+_UNIT_ONLY = re.compile(r"[\[(]?(°|deg\.?|degrees?|grad|rad|db[a-z]?|[kmg]?hz|[mµ]?[vw]|lin|-)?[\])]?", re.I)
+_SPACED_NAME = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*[\[(][^\])]*[\])])*')
+
+
+def text_of(cells: list[Cell], between: str = " ") -> str:
+    return between.join(f"{cell:.12g}" if isinstance(cell, float) else cell for cell in cells)
+
+
+def find_tables(rows: list[Row], delimiter: str) -> list[Table]:
+    rows = _upright(_without_counters([row for row in rows if row[1]]))
+    numeric = [
+        [] if _is_comment(cells) else [i for i, c in enumerate(cells) if is_number(c)] for _, cells in rows
+    ]
+    shapes = Counter(
+        (found[0], len(row[1])) for row, found in zip(rows, numeric, strict=True) if len(found) > 1
+    )
+    if not shapes:
+        return []
+    key, width = shapes.most_common(1)[0][0]
+    blocks: list[tuple[list[Row], list[Row], list[Row]]] = []  # text above, data, text in between
+    gap: list[Row] = []
+    for row, found in zip(rows, numeric, strict=True):
+        previous = gap[-1][1] if gap else None
+        if not _is_data(row[1], found, key, width, previous, bool(blocks), delimiter):
+            gap.append(row)
+            continue
+        if not blocks or any(_starts_table(cells, width) for _, cells in gap):
+            blocks.append((gap, [], []))
+        else:
+            blocks[-1][2].extend(gap)
+        blocks[-1][1].append(row)
+        gap = []
+
+    tables: list[Table] = []
+    carried: list[Row] = []
+    for above, data, between in blocks:
+        if len(data) == 1 and data is not blocks[-1][1] and len(data[0][1]) != width:
+            carried += above + data  # a line of settings above the real header
+            continue
+        tables.append(_table(carried + above, data, between, delimiter, key))
+        carried = []
+    if tables and (notes := [row for row in gap if not _RULE.fullmatch(text_of(row[1]))]):
+        tables[-1].notes.append(f"{len(notes)} line(s) of text below the data, from line {notes[0][0]}")
+    return tables
+
+
+def _without_counters(rows: list[Row]) -> list[Row]:
+    """pandas numbers the rows and the columns of a table that has a header of its own."""
+    if len(rows) > 2 and len(rows[0][1]) > 3 and not is_number(rows[1][1][min(1, len(rows[1][1]) - 1)]):
+        head = [text_of([cell]) for cell in rows[0][1]]
+        if head == ["", *map(str, range(len(head) - 1))]:
+            return [(line, cells[1:]) for line, cells in rows[1:] if cells[1:]]
+    return rows
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """Two long rows, one of angles and one of levels, are two columns lying down."""
+    if (
+        len(rows) != 2
+        or len(rows[0][1]) != len(rows[1][1])
+        or len(rows[0][1]) < 8
+        or is_number(rows[1][1][0]) != is_number(rows[0][1][0])
+    ):
+        return rows
+    return [(rows[0][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=True)]
+
+
+def _is_comment(cells: list[Cell]) -> bool:
+    return isinstance(cells[0], str) and bool(COMMENT.match(cells[0]))
+
+
+def _is_numeric_header(cells: list[Cell], found: list[int], key: int) -> bool:
+    """Whether the numbers in this row are frequencies or angles that name its columns."""
+    if all(unit_of(cells[i]).lower().endswith("hz") for i in found):
+        return True
+    steps = np.diff([to_number(cells[i], ".") or to_number(cells[i], ",") or 0 for i in found])
+    ordered = len(steps) > 0 and bool(np.all(steps > 0) or np.all(steps < 0))
+    return key not in found and (ordered or role_of(text_of([cells[key]])) in ("angle", "frequency"))
+
+
+def _is_data(
+    cells: list[Cell],
+    found: list[int],
+    key: int,
+    width: int,
+    previous: list[Cell] | None,
+    begun: bool,
+    delimiter: str,
+) -> bool:
+    """A damaged row counts as data, to be reported, wherever it stands in the place of one.
+
+    `previous` is the line of text just above, if there is one.
+    """
+    if not found or len(cells) <= key:
+        return False
+    under_header = (
+        previous is not None and _starts_table(previous, width) and not any(map(is_number, previous))
+    )
+    in_place = under_header or (begun and previous is None)
+    if key in found and len(found) > 1:
+        return not _is_numeric_header(cells, found, key)
+    if key in found:
+        return in_place and len(cells) in ((key + 1, width) if previous is None or delimiter != " " else ())
+    if len(cells) != width:
+        return False
+    first = text_of([cells[key]])
+    if role_of(first) == "angle" and _is_numeric_header(cells, found, key):
+        return False
+    if under_header:
+        return delimiter != " " and not (role_of(first) in ("angle", "frequency") and width > 2)
+    if not in_place and _is_numeric_header(cells, found, key):
+        return False
+    garbled = first.lower() in MISSING or first.startswith("#") or bool(re.search(r"\d", first))
+    return garbled and (
+        in_place or bool(re.fullmatch(r"\W*\w?\d\S*|#.*|", first)) or first.lower() in MISSING
+    )
+
+
+def _starts_table(cells: list[Cell], width: int) -> bool:
+    text = text_of(cells)
+    if re.match(r"BEGIN\b|END$", text):
+        return True
+    if len(cells) == width > 3 and role_of(text_of(cells[:1])) == "angle" and not is_number(cells[0]):
+        return not _is_comment(cells)  # a matrix's header of angles
+    words = [cell for cell in cells if cell != "" and not is_number(cell)]
+    return not _is_comment(cells) and len(words) == len(cells) >= max(width, 2)
+
+
+def _refuse_broken_rows(rows: list[Row], key: int, width: int) -> None:
+    for line, cells in rows:
+        if not _is_comment(cells) and len(cells) == width and any(map(is_number, cells[key + 1 :])):
+            raise InputError(
+                f"line {line}: {text_of([cells[key]])[:30]!r} is not a number; correct or delete that line"
+            )
+
+
+def _table(above: list[Row], data: list[Row], between: list[Row], delimiter: str, key: int) -> Table:
+    width = Counter(len(cells) for _, cells in data).most_common(1)[0][0]
+    _refuse_broken_rows(between, key, width)
+    names, titles = _header(above, width, delimiter)
+    table = Table([], titles)
+    marks = proven_marks(cell for _, cells in data for cell in cells)
+    for line, cells in data:
+        if cells[max(width, len(names)) :][:1] == [""]:  # past an empty column: a note in the margin
+            table.notes.append(f"passed over the cells beside line {line}")
+            continue
+        splits = (
+            delimiter == ","
+            and len(cells) > len(names) > 0
+            and not any("." in str(c) for c in cells)
+            and not marks
+        )
+        if splits or (
+            len(cells) > max(width, len(names)) and any(map(is_number, cells[max(width, len(names)) :]))
+        ):
+            raise InputError(
+                f"line {line} has more numbers than the table has columns; if its decimals are commas, "
+                "save it with semicolons between the columns"
+            )
+    for index in range(max(width, len(names))):
+        column = [(line, cells[index] if index < len(cells) else "") for line, cells in data]
+        if any(cell != "" for _, cell in column):
+            name = names[index] if index < len(names) else ""
+            table.columns.append(_column(index + 1, name, column, marks, table.notes))
+    if between:
+        table.notes.append(f"passed over text on line(s) {', '.join(str(line) for line, _ in between[:5])}")
+    return table
+
+
+def _header(above: list[Row], width: int, delimiter: str) -> tuple[list[str], list[str]]:
+    """The names of the columns, if a line just above the data can be them, and the other lines as text."""
+    titles = [text_of(cells, delimiter) for _, cells in above]
+    lines = [_names(cells, width, delimiter) for _, cells in above if not _RULE.fullmatch(text_of(cells))]
+    while lines and sum(map(bool, lines[-1])) < 2 and not (len(lines[-1]) == width == 2):
+        lines.pop()
+    if not lines:
+        return [], titles
+    names = lines[-1]
+    if len(lines) > 1 and all(_UNIT_ONLY.fullmatch(name) for name in names) and len(lines[-2]) >= len(names):
+        units = names + [""] * len(lines[-2])
+        names = [f"{name} {unit}".strip() for name, unit in zip(lines[-2], units, strict=False)]
+    return names, titles
+
+
+def _names(cells: list[Cell], width: int, delimiter: str) -> list[str]:
+    names = [text_of([cell]) for cell in cells]
+    for other in ";\t,":  # some programs separate the header otherwise than the rows
+        if len(names) == 1 and len(parts := names[0].strip(other).split(other)) == width:
+            names, delimiter = [part.strip() for part in parts], other
+    if mark := COMMENT.match(names[0]):
+        names[0] = names[0][mark.end() :]
+    if delimiter == " ":
+        names = [name.strip('"') for name in _SPACED_NAME.findall(" ".join(names))]
+        return names if len(names) == width else []
+    return names
+
+
+def _complex_column(number: int, name: str, cells: list[tuple[int, Cell]]) -> Column:
+    found = [to_number(cell, ".") if to_complex(cell) is None else to_complex(cell) for _, cell in cells]
+    column = Column(number, name, np.array([np.nan if value is None else value for value in found], complex))
+    for (line, cell), value in zip(cells, found, strict=True):
+        if value is None and str(cell).lower() not in MISSING and not column.flaw:
+            column.flaw = (
+                f"line {line}: {str(cell)[:30]!r} in column {column.label} is not a number; correct it"
+            )
+    return column
+
+
+def _column(
+    number: int, name: str, cells: list[tuple[int, Cell]], marks: set[str], notes: list[str]
+) -> Column:
+    filled = [(line, cell) for line, cell in cells if str(cell).lower() not in MISSING]
+    if 2 * sum(is_number(cell) for _, cell in filled) <= len(filled):
+        return Column(number, name, np.array([text_of([cell]) for _, cell in cells], object))
+    if any(to_complex(cell) is not None for _, cell in filled):
+        return _complex_column(number, name, cells)
+    marks = proven_marks(cell for _, cell in filled) or marks
+    has_commas = any("," in cell for _, cell in filled if isinstance(cell, str))
+    decimal = next(iter(marks)) if len(marks) == 1 else "," if has_commas else "."
+    if decimal == "," and has_commas and "decimal commas" not in notes:
+        notes.append("decimal commas")
+    column = Column(number, name, np.array([to_number(cell, decimal) for _, cell in cells], float))
+    column.values[np.isinf(column.values)] = np.nan
+    units = {unit_of(cell) for _, cell in filled} - {""}
+    if len(units) == 1:
+        column.rename(f"{name} [{units.pop()}]".strip())
+    elif units:
+        column.flaw = f"column {column.label} mixes the units {', '.join(sorted(units))}; use one"
+    for (line, cell), value in zip(cells, column.values, strict=True):
+        if np.isnan(value) and str(cell).lower() not in MISSING:
+            why = "mixes decimal points and commas with the rest" if is_number(cell) else "is not a number"
+            column.flaw = f"line {line}: {str(cell)[:30]!r} in column {column.label} {why}; correct it"
+            break
+    return column

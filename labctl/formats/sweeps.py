@@ -1,0 +1,85 @@
+"""A table over frequency as one S-parameter."""
+
+import re
+
+import numpy as np
+
+from labctl.data import Sweep
+from labctl.errors import InputError
+from labctl.formats import assemble
+from labctl.formats.questions import AMBIGUOUS, Ambiguity, ask
+from labctl.formats.reading import Reading, key_columns, which_rows
+from labctl.formats.table import Column
+from labctl.formats.traces import Trace, fullest, narrow, traces_in, which_trace
+from labctl.selection import listed
+from theory.basics import Array, amplitude_db
+
+MATCHED_NOWHERE_SO_WELL_DB = -20.0  # over a whole sweep; a link between two antennas is far likelier
+ABOVE_ANY_REFLECTION_DB = 6.0
+
+
+def _parameter_of_nameless(reading: Reading, trace: Trace, values: Array, file_name: str) -> str:
+    """S11, unless something in the file speaks against it."""
+    wanted, meaning, label = (reading.selection.parameter or "").upper(), trace.meaning, trace.first.label
+    if reading.table.is_spectrum and (not wanted or meaning.quantity == "power"):
+        raise InputError(
+            "it is a spectrum analyser's trace of power over frequency: no reflection, and no pattern"
+        )
+    if wanted:
+        return wanted
+    if meaning.quantity in ("gain", "power", "voltage"):
+        raise InputError(
+            f"column {label} is {meaning.quantity} over frequency: no reflection, and no pattern over angle"
+        )
+    if len(named := set(re.findall(r"(?i)(?<![a-z0-9])s([1-4]{2})(?!\d)", file_name))) == 1:
+        reading.notes.append(f"the trace has no name, and is taken as S{min(named)} from the file's")
+        return f"S{min(named)}"
+    highest = np.nanmax(amplitude_db(values))
+    if highest < MATCHED_NOWHERE_SO_WELL_DB:
+        raise Ambiguity(
+            f"the trace has no name and stays below {highest:.0f} dB, which is more like a transmission or a "
+            "spectrum than a reflection",
+            ask("parameter", ["S21", "S11"]),
+        )
+    if highest > ABOVE_ANY_REFLECTION_DB and np.nanmedian(amplitude_db(values)) < 0:
+        raise InputError(f"the trace has no name and reaches +{highest:.1f} dB, so it is no reflection")
+    reading.notes.append("the trace has no name and is taken as S11")
+    return "S11"
+
+
+def read_sweep(reading: Reading, frequency: Column, file_name: str) -> Sweep:
+    selection, notes = reading.selection, reading.notes
+    frequency_hz = reading.hertz(frequency)
+    rest = [c for c in reading.columns if c is not frequency and c not in reading.with_role("frequency")]
+    if keys := key_columns(rest, [frequency_hz]):
+        raise Ambiguity(f"{AMBIGUOUS}: it holds several sweeps", *map(which_rows, keys))
+    every = traces_in([c for c in rest if c.role != "angle" or c.name == selection.level_column], selection)
+    traces = fullest(narrow(every, selection, None, is_pattern=False), selection, None, notes)
+    gains = [trace for trace in traces if trace.meaning.quantity == "gain"]
+    if gains and not any(trace.parameter for trace in traces):
+        traces = gains if selection.parameter else gains[:1]  # to be refused as what it is
+    if len(traces) > 1:
+        is_pair = len(traces) == 2 and all(trace.first.role == "unknown" for trace in traces)
+        if is_pair and all(np.nanmin(t.first.values) < 0 < np.nanmax(t.first.values) < 1.5 for t in traces):
+            raise Ambiguity(
+                "its two nameless columns swing within ±1",
+                ask("unit", ["complex"]),
+                hint="if they are a real and an imaginary part",
+            )
+        question = which_trace(traces)
+        raise Ambiguity(AMBIGUOUS, ask("unit", ["complex"], question) if is_pair else question)
+    (trace,) = traces
+    levels = trace.read(selection, reading.table.reference_ohm)
+    parameter = trace.parameter or _parameter_of_nameless(reading, trace, levels.values, file_name)
+    frequency_hz, values = assemble.sweep_rows(frequency_hz, levels.values, notes)
+    if others := sorted({other.parameter for other in every} - {parameter, ""}):
+        notes.append(f"--parameter picks {listed(others)}")
+    return Sweep(
+        frequency_hz=frequency_hz,
+        values=values,
+        has_phase=levels.has_phase,
+        parameter=parameter,
+        reference_ohm=reading.table.reference_ohm,
+        simulated=reading.table.simulated,
+        description="; ".join([f"column {trace.first.label} as {levels.how}, {len(values)} points", *notes]),
+    )

@@ -15,7 +15,7 @@ import numpy as np
 
 from tests import references
 from theory import ModelError
-from theory.bricks import Kit
+from theory.bricks import Kit, with_probe
 from theory.fullwave.system import System
 
 HERE = Path(__file__).parent
@@ -32,8 +32,12 @@ def one(name: str, what: str) -> None:
         antenna.far_field(6e9).hpbw_deg("H")
     else:
         antenna.reflection(np.linspace(2e9, 6e9, 201))
+    seconds, another_s = time.perf_counter() - start, 0.0
+    if what == "S11":
+        with_probe(antenna, length_mm=10.3).reflection(np.linspace(2e9, 6e9, 201))
+        another_s = time.perf_counter() - start - seconds
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(json.dumps({"seconds": time.perf_counter() - start, "megabytes": megabytes}))
+    print(json.dumps({"seconds": seconds, "another_s": another_s, "megabytes": megabytes}))
 
 
 def openems_seconds(python: str, name: str) -> float:
@@ -52,7 +56,9 @@ def main(python: str) -> None:
             f"{name} {what}: {ours['seconds']:.2f} s, {ours['megabytes']:.0f} MB; openEMS {theirs} s; "
             f"{ratio:.0f} times"
         )
-    for steps in (0, 2, 4, 6, 8, 9, 10):
+        if ours["another_s"]:
+            print(f"  and then for another length of probe: {ours['another_s'] * 1e3:.1f} ms")
+    for steps in (0, 2, 4, 6, 8, 10):
         horn, start = Kit(4, 3, (40, 20), 12).build((steps, steps, 5 * steps)), time.perf_counter()
         try:
             system = System(horn.stack, 6e9)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from theory import Antenna
+from theory import Antenna, LayeredAntenna
 from theory.basics import LIGHT_SPEED, Array, Plane, wavelength
 
 BACKSHORT_QUARTER_WAVE_AT = 1.38  # times the cut-off: the middle of a guide's band
@@ -33,7 +33,10 @@ def reflection(antenna: Antenna, frequency_hz: Array) -> Array:
 
 def _accepted(antenna: Antenna, frequency_hz: Array) -> Array:
     """The root of the share of the power that the antenna takes in."""
-    return np.asarray(np.sqrt(np.maximum(1 - np.abs(reflection(antenna, frequency_hz)) ** 2, 0)))
+    share = antenna.accepted_share(frequency_hz) if isinstance(antenna, LayeredAntenna) else None
+    if share is None:
+        share = 1 - np.abs(reflection(antenna, frequency_hz)) ** 2
+    return np.asarray(np.sqrt(np.maximum(share, 0)))
 
 
 def _full_turn_deg(antenna: Antenna, top_hz: float) -> Array:

@@ -8,16 +8,16 @@ from typing import TypeVar
 
 import numpy as np
 
-from theory.basics import ModelError
+from theory.basics import Array, ModelError
 from theory.farfield import FarField
 from theory.fullwave import memo
-from theory.layers import LayeredAntenna, reflection_on_mesh
+from theory.layers import DRAFT, LayeredAntenna, reflection_on_mesh
+from theory.probe_map import ProbeMap
 from theory.stack import Layer, Probe
 from theory.worksheet import Worksheet
 
-DRAFT = 0.6  # the mesh for comparing shapes, good to about 0.3° and 2 %
 PROBE_STEP_MM = 0.5
-POSITIONS_TUNED = 5
+POSITIONS_TUNED = 2
 MAX_BRICKS = 200
 GUIDE_STUDS, FLARE_STUDS = 1, 2  # the walls' thickness: 1×N bricks in step 6d, and 2×N in step 9d
 Point = TypeVar("Point")
@@ -122,6 +122,8 @@ def nearest_horn(
     shapes = [
         (start[0] + h, start[1] + e, length) for h, e, length in product((-1, 0, 1), (-1, 0, 1), lengths)
     ]
+    for shape in memo.one_task("Trying horns", shapes):
+        miss(shape)
     polished = [
         _descend(shape, lambda s: [(s[0], s[1], s[2] + n) for n in (-1, 1) if s[2] + n <= lengths[-1]], miss)
         for shape in sorted(shapes, key=miss)[:3]
@@ -129,23 +131,29 @@ def nearest_horn(
     return min(polished, key=miss)
 
 
-def worst_reflection(antenna: LayeredAntenna, band_hz: tuple[float, float], refinement: float = 1.0) -> float:
-    return float(np.abs(reflection_on_mesh(antenna, np.linspace(*band_hz, 69), refinement)).max())
+def _across(band_hz: tuple[float, float]) -> Array:
+    return np.linspace(*band_hz, 69)
+
+
+def worst_reflection(antenna: LayeredAntenna, band_hz: tuple[float, float]) -> float:
+    return float(np.abs(reflection_on_mesh(antenna, _across(band_hz))).max())
 
 
 def best_probe(antenna: LayeredAntenna, layer_mm: float, band_hz: tuple[float, float]) -> LayeredAntenna:
-    """Try every layer of the guide, tune the length at the best on the draft mesh, and polish."""
+    """Map every layer of the guide and every step of the ring, and try the best layers on the full mesh."""
     assert antenna.probe is not None
+    probes = ProbeMap.of(antenna, _across(band_hz))
 
-    def other_lengths(here: LayeredAntenna) -> list[LayeredAntenna]:
-        assert here.probe is not None
-        turned = (with_probe(here, length_mm=here.probe.length_mm + turn * PROBE_STEP_MM) for turn in (-1, 1))
-        return [each for each in turned if each]
+    def steps(through: float, step: float, limits: tuple[float, float]) -> Array:
+        counts = np.arange(np.ceil((limits[0] - through) / step), np.floor((limits[1] - through) / step) + 1)
+        return np.asarray(through + step * counts).round(6)
 
-    drafted, exact = (partial(worst_reflection, band_hz=band_hz, refinement=mesh) for mesh in (DRAFT, 1.0))
-    positions = np.arange(antenna.probe.from_back_mm % layer_mm, antenna.stack.guide_length_mm, layer_mm)
-    moved = (with_probe(antenna, from_back_mm=round(float(position), 6)) for position in positions)
-    # Only the likeliest positions earn a search for their length.
-    likely = sorted((each for each in moved if each), key=drafted)[:POSITIONS_TUNED]
-    finalists = sorted((_descend(each, other_lengths, drafted) for each in likely), key=drafted)[:2]
-    return min((_descend(each, other_lengths, exact) for each in finalists), key=exact)
+    positions = steps(antenna.probe.from_back_mm, layer_mm, probes.positions_mm)
+    lengths = steps(antenna.probe.length_mm, PROBE_STEP_MM, probes.lengths_mm)
+    likely = positions[np.argsort(probes.worst_db(lengths, positions, band_hz).min(axis=1))[:POSITIONS_TUNED]]
+    tried = (
+        with_probe(antenna, from_back_mm=float(at), length_mm=float(length))
+        for at in likely
+        for length in lengths
+    )
+    return min(filter(None, tried), key=partial(worst_reflection, band_hz=band_hz))

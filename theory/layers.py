@@ -15,6 +15,7 @@ from theory.fullwave.solution import Solution
 from theory.horn import GuideFed, OpenWaveguide, PyramidalHorn
 from theory.stack import Layer, Probe, Stack
 
+DRAFT = 0.6  # the mesh for comparing shapes, good to about 0.3° and 2 %
 NARROWEST_BAND = 1e-3
 NEAREST_SOURCE = 1.5  # times the antenna's radius; nearer, the series of spherical waves breaks down
 LOWEST_SHARE_OF_CUTOFF = 0.01  # below it the equation's two terms differ by more than doubles can hold
@@ -96,15 +97,20 @@ class LayeredAntenna(GuideFed):
         if low == high and low > self.cutoff_hz:
             one = memo.solution(self.stack, high, refinement)
             return np.ones((len(frequency_hz), 1)), np.array([one.s11]), one.series[None]
-        if low < LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz:
-            raise ModelError(
-                f"the full-wave model starts at {LOWEST_SHARE_OF_CUTOFF * self.cutoff_hz / 1e6:.0f} MHz here"
-            )
-        found = memo.band(self.stack, min(low, high * (1 - NARROWEST_BAND)), high, refinement)
+        found = memo.band(self.stack, *band_of(self, frequency_hz), refinement)
         return found.blend(frequency_hz), found.s11, found.series
 
     def reflection(self, frequency_hz: Array) -> Array | None:
         return None if self.probe is None else reflection_on_mesh(self, frequency_hz)
+
+    def accepted_share(self, frequency_hz: Array) -> Array | None:
+        """From the solves that give the pattern, so that a link needs no others."""
+        if self.probe is None:
+            return None
+        share, guided = np.zeros(len(frequency_hz)), frequency_hz > self.cutoff_hz
+        if guided.any():
+            share[guided] = 1 - np.abs(_with_its_pattern(self, frequency_hz[guided])) ** 2
+        return share
 
     def cuts(self, frequency_hz: Array, plane: Plane, angle_deg: Array) -> Array:
         rows = np.zeros((len(frequency_hz), len(angle_deg)), complex)
@@ -141,7 +147,26 @@ def _to_directivity(blend: Array, series: Array) -> Array:
     return np.asarray(blend / np.sqrt(radiated)[:, None])
 
 
+def band_of(antenna: LayeredAntenna, frequency_hz: Array) -> tuple[float, float]:
+    """The band to solve for these frequencies."""
+    low, high = float(frequency_hz.min()), float(frequency_hz.max())
+    if low < (lowest := LOWEST_SHARE_OF_CUTOFF * antenna.cutoff_hz):
+        raise ModelError(f"the full-wave model starts at {lowest / 1e6:.0f} MHz here")
+    return min(low, high * (1 - NARROWEST_BAND)), high
+
+
 def reflection_on_mesh(antenna: LayeredAntenna, frequency_hz: Array, refinement: float = 1.0) -> Array:
-    blend, s11, _ = antenna._solutions(np.asarray(frequency_hz, float), refinement)
+    """The first call for a body and a band prepares all lengths of its probe, so the next ones are quick."""
+    probe, frequency_hz = antenna.probe, np.asarray(frequency_hz, float)
+    assert probe is not None
+    if np.ptp(frequency_hz) > 0:
+        family = memo.family(antenna.stack, *band_of(antenna, frequency_hz), refinement)
+        if family.reach_mm[0] <= probe.length_mm <= family.reach_mm[1]:
+            return family.reflection(probe.length_mm, frequency_hz)
+    return _with_its_pattern(antenna, frequency_hz, refinement)
+
+
+def _with_its_pattern(antenna: LayeredAntenna, frequency_hz: Array, refinement: float = 1.0) -> Array:
+    blend, s11, _ = antenna._solutions(frequency_hz, refinement)
     values = blend @ s11
     return np.asarray(values / np.maximum(np.abs(values), 1))  # interpolation may overshoot total reflection

@@ -1,4 +1,4 @@
-"""The disk cache and a progress line for the full-wave solver."""
+"""The disk cache and a progress bar for the full-wave solver."""
 
 import sys
 import time
@@ -10,27 +10,30 @@ from labctl.cli.output import remark
 from theory.fullwave.memo import solving
 
 LOG_EVERY_S = 3.0
+BAR_WIDTH = 20
 
 
-class _ProgressLine:
+class _ProgressBar:
     """Redrawn in place on a terminal, and an occasional line in a log."""
 
     def __init__(self) -> None:
         self._logged = time.monotonic()
-        self._width = 0
+        self._width, self._share = 0, 0.0
 
-    def __call__(self, task: str | None) -> None:
+    def __call__(self, task: str | None, share: float) -> None:
+        self._share = max(share, self._share) if task else 0.0  # an estimate may fall, but a bar does not
+        filled = round(BAR_WIDTH * self._share)
+        line = f"  {task} [{'#' * filled}{'-' * (BAR_WIDTH - filled)}] {self._share:4.0%}" if task else ""
         if sys.stderr.isatty():
-            line = f"  {task} …" if task else ""
             # Past a live plot's redirection, which would keep every line.
             print("\r" + line.ljust(self._width), end="\r", file=sys.__stderr__, flush=True)
             self._width = len(line)
         elif task and time.monotonic() - self._logged > LOG_EVERY_S:
-            remark(f"  {task}")
+            remark(line)
             self._logged = time.monotonic()
 
 
 @contextmanager
 def cached_solves() -> Iterator[None]:
-    with solving(DiskCache(), _ProgressLine()):
+    with solving(DiskCache(), _ProgressBar()):
         yield

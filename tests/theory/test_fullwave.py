@@ -5,8 +5,9 @@ from scipy.optimize import minimize_scalar
 
 from tests import references
 from theory import LayeredAntenna, ModelError
-from theory.bricks import Kit
-from theory.fullwave import system
+from theory.bricks import Kit, with_probe
+from theory.fullwave import memo
+from theory.fullwave.elimination import Elimination
 from theory.fullwave.kernel import Kernel
 from theory.fullwave.lines import Line
 from theory.fullwave.system import System
@@ -23,7 +24,7 @@ def test_pattern_agrees_with_openems(name, ghz):
     )
 
 
-@pytest.mark.parametrize("name", ["waveguide_probe", "horn_probe", "thick_wall"])
+@pytest.mark.parametrize("name", ["waveguide_probe", "horn_probe", "thick_wall", "short_horn"])
 def test_s11_agrees_with_openems(name):
     magnitude, with_phase = references.s11_errors(name)
     assert magnitude < references.S11_LIMIT
@@ -52,14 +53,36 @@ def test_a_sweep_matches_direct_solves_between_its_samples():
     assert cuts[150] == pytest.approx(antenna.far_field(5e9).cut("E", angles), abs=0.02)
 
 
+@pytest.mark.parametrize("length_mm", [1.5, 5.3, 14.9, 19.5])
+def test_one_preparation_serves_every_length_of_probe(length_mm):
+    antenna = with_probe(references.antenna("waveguide_probe"), length_mm=length_mm)
+    band = np.linspace(2e9, 6e9, 201)
+    found = antenna.reflection(band)
+    assert found[140] == pytest.approx(System(antenna.stack, 6e9).solve(band[140]).s11, abs=0.006)
+    assert memo.family(antenna.stack, 2e9, 6e9) is memo.family(
+        references.antenna("waveguide_probe").stack, 2e9, 6e9
+    )
+
+
+def test_elimination_gives_what_a_dense_solve_does():
+    dice = np.random.default_rng(0)
+    half = dice.normal(size=(250, 250)) + 1j * dice.normal(size=(250, 250))
+    matrix, right = half + half.T, dice.normal(size=230)
+    body, between = matrix[:230, :230], matrix[:230, 230:]
+    found = Elimination(np.tril(matrix), 230)
+    assert found.rest == pytest.approx(matrix[230:, 230:] - between.T @ np.linalg.solve(body, between))
+    assert found.solve(right) == pytest.approx(np.linalg.solve(body, right))
+    assert (matrix @ found.following(right[:20]))[:230] == pytest.approx(0, abs=1e-8)
+
+
 def test_the_cavity_inside_the_walls_leaves_no_spike(monkeypatch):
     solver = System(Stack(references.antenna("thick_wall").layers), 6e9)
-    true_solve = system.lu_solve
+    true_solve = Elimination.solve
 
     def growth(frequency):
         sizes = []
         with monkeypatch.context() as patch:
-            patch.setattr(system, "lu_solve", lambda *a, **k: sizes.append(x := true_solve(*a, **k)) or x)
+            patch.setattr(Elimination, "solve", lambda *a: sizes.append(x := true_solve(*a)) or x)
             solver.solve(frequency)
         return np.linalg.norm(sizes[2])
 

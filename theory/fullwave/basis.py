@@ -22,7 +22,7 @@ class Half(NamedTuple):
     outflow: float
 
 
-Function = list[Half]
+Function = tuple[Half, ...]
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Basis:
     body: int
     crossing: int
     port: Array  # the mean current in the probe's gap, per feed function
+    probes: list[Array]  # which of the feed's functions make each of the mesh's probes
 
 
 def _edges(cells: list[Cell]) -> dict[Cell, list[Half]]:
@@ -46,39 +47,47 @@ def _edges(cells: list[Cell]) -> dict[Cell, list[Half]]:
 
 
 def _joining(first: Half, others: list[Half]) -> list[Function]:
-    return [[first, other._replace(outflow=-1.0)] for other in others]
+    return [(first, Half(*other[:3], -1.0)) for other in others]
 
 
 def build_basis(stack: Stack, mesh: Mesh) -> Basis:
     body_edges = _edges(mesh.body)
     body = [function for halves in body_edges.values() for function in _joining(halves[0], halves[1:])]
     # x = 0 is a magnetic wall, which no current crosses. Current crosses y = 0 if that is an electric one.
-    crossing = [[half] for edge, halves in body_edges.items() if edge[Y] == (0, 0) for half in halves]
-    feed: list[Function] = []
-    if stack.probe:
-        for edge, halves in _edges(mesh.feed).items():
+    crossing: list[Function] = [
+        (half,) for edge, halves in body_edges.items() if edge[Y] == (0, 0) for half in halves
+    ]
+    if not stack.probe:
+        sheet = _te10_sheet(stack, mesh, body_edges)
+        return Basis([*body, *crossing, sheet], len(body) + len(crossing), len(crossing), np.zeros(1), [])
+    numbers: dict[Function, int] = {}
+    probes = []
+    for cells in mesh.feeds:
+        own = []
+        for edge, halves in _edges(cells).items():
             joined = body_edges.get(edge, [])[:1] + halves
-            feed += _joining(joined[0], joined[1:])
-        gap = stack.probe.gap_mm
-        top = -stack.guide_mm[1] / 2 + gap + 1e-5
+            own += [
+                numbers.setdefault(function, len(numbers)) for function in _joining(joined[0], joined[1:])
+            ]
+        probes.append(np.array(own))
+    gap = stack.probe.gap_mm
+    top = -stack.guide_mm[1] / 2 + gap + 1e-5
 
-        def in_gap(half: Half) -> float:
-            low, high = half.cell[Y]
-            inside = half.axis == Y and high <= top
-            return inside * half.outflow * (2 * half.end - 1) * (high - low) / 2 / gap
+    def rise(half: Half) -> float:
+        """The current's integral along the probe, in mm."""
+        low, high = half.cell[Y]
+        return (half.axis == Y) * half.outflow * (2 * half.end - 1) * (high - low) / 2
 
-        port = np.array([sum(map(in_gap, function)) for function in feed])
-    else:
-        feed, port = [_te10_sheet(stack, mesh, body_edges)], np.zeros(1)
-    return Basis(body + crossing + feed, len(body) + len(crossing), len(crossing), port)
+    port = np.array([sum(rise(half) for half in each if half.cell[Y][1] <= top) / gap for each in numbers])
+    return Basis([*body, *crossing, *numbers], len(body) + len(crossing), len(crossing), port, probes)
 
 
 def _te10_sheet(stack: Stack, mesh: Mesh, body_edges: dict[Cell, list[Half]]) -> Function:
     """J_y = cos(πx/a) across the guide, drawn from the wall so that no charge piles up where they meet."""
-    sheet: Function = []
-    for cell in mesh.feed:
+    sheet: list[Half] = []
+    for cell in mesh.feeds[0]:
         current = float(np.diff(np.sin(np.pi * np.array(cell[X]) / stack.guide_mm[0]))[0])
         sheet += [Half(cell, Y, 1, current), Half(cell, Y, 0, -current)]
         foot = (cell[X], (cell[Y][0], cell[Y][0]), cell[Z])
         sheet += [half._replace(outflow=current) for half in body_edges.get(foot, [])[:1]]
-    return sheet
+    return tuple(sheet)

@@ -46,8 +46,17 @@ class Line:
         table = np.empty((len(t), len(self._samples), len(self._samples)), complex)
         smooth = np.abs(t) * self._largest < SMOOTH_BELOW
         # The closed form is a fourth difference, which cancels badly just where quadrature is exact.
-        distance = self._points[:, None] - side * self._points
-        table[smooth] = self._samples @ np.exp(-((t[smooth, None, None] * distance) ** 2)) @ self._samples.T
+        # Cells of one size recur, and so do the distances between their points.
+        squares, where = np.unique(
+            ((self._points[:, None] - side * self._points) ** 2).round(10), return_inverse=True
+        )
+        for index in np.flatnonzero(smooth):
+            gaussian = np.exp(-np.real_if_close(t[index] ** 2) * squares)
+            real, imaginary = (
+                self._samples @ part[where] @ self._samples.T if part.any() else 0
+                for part in (gaussian.real, gaussian.imag)
+            )
+            table[index] = real + 1j * imaginary
         sharp, u = np.real_if_close(t[~smooth])[:, None, None], self._nodes[:, None] - side * self._nodes
         integrated = [np.exp(-((sharp * u) ** 2)), np.sqrt(np.pi) / (2 * sharp) * erf(sharp * u)]
         for n in range(2, 5):
@@ -58,4 +67,6 @@ class Line:
 
     def transform(self, u: Array, origin: float = 0.0) -> Array:
         """∫ f(x) e^{ju(x − origin)} dx, with the profiles along the last axis."""
-        return np.asarray(np.exp(1j * u[..., None] * (self._points - origin)) @ self._samples.T)
+        phase = (u[..., None] * (self._points - origin)).astype(np.float32)  # many times faster, and ample
+        samples = self._samples.T.astype(np.float32)
+        return np.asarray(np.cos(phase) @ samples + 1j * (np.sin(phase) @ samples), complex)

@@ -1,21 +1,29 @@
 """Solves are remembered, in memory and in whatever store the application provides."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import lru_cache
-from typing import Protocol
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import numpy as np
 
 from theory.basics import Array
+from theory.fullwave.family import Family, solve_family
 from theory.fullwave.solution import Solution
-from theory.fullwave.sweep import Band, solve_band
+from theory.fullwave.sweep import Advance, Band, solve_band
 from theory.stack import Stack
 
-SOLVER_VERSION = 1  # raise it with every change that alters a result
-Progress = Callable[[str | None], None]  # told what is being solved, and None when that is over
+if TYPE_CHECKING:
+    from theory.fullwave.system import System
+
+SOLVER_VERSION = 2  # raise it with every change that alters a result
+Progress = Callable[
+    [str | None, float], None
+]  # told what is being solved and the share done; None at the end
+Part = TypeVar("Part")
 
 
 class Store(Protocol):
@@ -36,9 +44,26 @@ def solving(store: Store | None = None, progress: Progress | None = None) -> Ite
         _context.reset(token)
 
 
-def _report(task: str | None) -> None:
+def _report(task: str | None, share: float = 0.0) -> None:
     if progress := _context.get()[1]:
-        progress(task)
+        progress(task, share)
+
+
+def one_task(task: str, parts: Sequence[Part]) -> Iterator[Part]:
+    """Goes through the parts, whose solves then show as one piece of work."""
+    store, progress = _context.get()
+    try:
+        for done, part in enumerate(parts):
+
+            def within(inner: str | None, share: float, done: int = done) -> None:
+                if progress and inner:
+                    progress(task, (done + share) / len(parts))
+
+            _context.set((store, within))
+            yield part
+    finally:
+        _context.set((store, progress))
+        _report(None)
 
 
 def _stored(identity: tuple[object, ...], compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
@@ -55,18 +80,25 @@ def _stored(identity: tuple[object, ...], compute: Callable[[], dict[str, Array]
     return arrays
 
 
-@lru_cache(maxsize=1)
-def _solver(stack: Stack, highest_hz: float, refinement: float) -> Callable[[float], Solution]:
+def _system(stack: Stack, highest_hz: float, refinement: float, every_length: bool = False) -> "System":
     from theory.fullwave.system import System  # not needed while the store has the answers
 
-    return lru_cache(maxsize=8)(System(stack, highest_hz, refinement).solve)
+    return System(stack, highest_hz, refinement, every_length)
+
+
+def _prepared(system: "System", task: str, low_hz: float, high_hz: float) -> Advance:
+    """Most of a sweep's work lies in preparing it. Returns what to tell of the rest."""
+    task = f"Solving {task} from {low_hz / 1e9:g} to {high_hz / 1e9:g} GHz"
+    _report(task, 0.05)
+    done = 0.8 if system.prepare_band(low_hz, high_hz, partial(_report, task)) else 0.05
+    return lambda share: _report(task, done + (1 - done) * share)
 
 
 @lru_cache(maxsize=256)
 def solution(stack: Stack, frequency_hz: float, refinement: float = 1.0) -> Solution:
     def compute() -> dict[str, Array]:
-        _report(f"full-wave solve at {frequency_hz / 1e9:.3f} GHz")
-        found = _solver(stack, frequency_hz, refinement)(frequency_hz)
+        _report(f"Solving at {frequency_hz / 1e9:.3f} GHz")
+        found = _system(stack, frequency_hz, refinement).solve(frequency_hz)
         return {name: np.asarray(value) for name, value in vars(found).items()}
 
     arrays = _stored((stack, float(frequency_hz), float(refinement)), compute)
@@ -75,15 +107,27 @@ def solution(stack: Stack, frequency_hz: float, refinement: float = 1.0) -> Solu
 
 @lru_cache(maxsize=64)
 def band(stack: Stack, low_hz: float, high_hz: float, refinement: float = 1.0) -> Band:
-    solved: list[float] = []
-
-    def solve(frequency_hz: float) -> Solution:
-        solved.append(frequency_hz)
-        _report(
-            f"full-wave sweep of {low_hz / 1e9:g}–{high_hz / 1e9:g} GHz, solve {len(solved)} (7 to 18 "
-            "are usual)"
+    def compute() -> dict[str, Array]:
+        system = _system(stack, high_hz, refinement)
+        return vars(
+            solve_band(system.solve, low_hz, high_hz, _prepared(system, "the pattern", low_hz, high_hz))
         )
-        return _solver(stack, high_hz, refinement)(frequency_hz)
 
-    identity = stack, float(low_hz), float(high_hz), float(refinement)
-    return Band(**_stored(identity, lambda: vars(solve_band(solve, low_hz, high_hz))))
+    return Band(**_stored((stack, float(low_hz), float(high_hz), float(refinement)), compute))
+
+
+def family(stack: Stack, low_hz: float, high_hz: float, refinement: float = 1.0) -> Family:
+    """The same for every length of the stack's probe."""
+    assert stack.probe is not None
+    any_length = stack.probe.model_copy(update={"length_mm": 0.0})
+    return _family(replace(stack, probe=any_length), float(low_hz), float(high_hz), float(refinement))
+
+
+@lru_cache(maxsize=256)
+def _family(stack: Stack, low_hz: float, high_hz: float, refinement: float) -> Family:
+    def compute() -> dict[str, Array]:
+        system = _system(stack, high_hz, refinement, every_length=True)
+        advance = _prepared(system, "S11", low_hz, high_hz)
+        return vars(solve_family(system, stack, low_hz, high_hz, advance))
+
+    return Family(**_stored(("family", stack, low_hz, high_hz, refinement), compute))

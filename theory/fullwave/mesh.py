@@ -14,12 +14,17 @@ Cell = tuple[Span, Span, Span]  # flat along one axis
 CELLS_PER_WAVELENGTH = 9
 EDGE_SHARE = 0.14
 MAX_CELLS = 3200
+FEWEST_LENGTHS, MOST_LENGTHS = 9, 16
 
 
 @dataclass(frozen=True)
 class Mesh:
     body: list[Cell]
-    feed: list[Cell]  # the probe, or else the sheet of current that launches TE10
+    feeds: list[
+        list[Cell]
+    ]  # a probe for each of `lengths_mm`, or else the sheet of current that launches TE10
+    lengths_mm: list[float]
+    edge_mm: float
 
 
 def _lines(fixed: set[float], cell: float, sharp: set[float], edge: float) -> list[float]:
@@ -69,7 +74,18 @@ def _spans(lines: list[float], low: float, high: float) -> list[Span]:
     return list(pairwise(line for line in lines if low - 1e-6 <= line <= high + 1e-6))
 
 
-def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0) -> Mesh:
+def _nested_heights(
+    wall: float, gap: float, opposite: float, cell: float, narrow: float
+) -> list[list[float]]:
+    """The lines along probes of many lengths. All but each one's tip are shared with the longer ones."""
+    room = opposite - gap
+    narrow, count = min(narrow, room / 30), int(np.clip(np.ceil(room / cell), FEWEST_LENGTHS, MOST_LENGTHS))
+    shared = np.linspace(gap + narrow, opposite - room / 25 - narrow, count + 1).round(6).tolist()
+    foot = _lines({wall, gap}, cell, {gap}, narrow)
+    return [[*foot, *shared[: n + 1], round(shared[n] + narrow, 6)] for n in range(1, count + 1)]
+
+
+def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0, every_length: bool = False) -> Mesh:
     cell = wavelength / CELLS_PER_WAVELENGTH / refinement
     edge = EDGE_SHARE * cell
     (width, height), probe, levels = stack.guide_mm, stack.probe, stack.z_mm
@@ -97,15 +113,21 @@ def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0) -> Mesh
         inside = [z for z in lines[2] if 0 < z <= stack.guide_length_mm + 1e-6]
         z = min(inside, key=lambda line: abs(line - sheet_z))
         sheet = product(_spans(lines[0], 0, width / 2), _spans(lines[1], wall, 0), [(z, z)])
-        return Mesh(list(_surface(stack, lines)), list(sheet))
+        return Mesh(list(_surface(stack, lines)), [list(sheet)], [], edge)
 
-    gap, tip = round(wall + probe.gap_mm, 6), round(wall + probe.length_mm, 6)
-    along = list(pairwise(_lines({wall, gap, tip}, cell / 3, {gap, tip}, min(edge, probe.side_mm) / 3)))
-    across, deep = _spans(lines[0], 0, half), _spans(lines[2], *post_z)
-    side = round(half, 6)
-    post = [
-        *product([(side, side)], along, deep),
-        *product(across, along, [(z, z) for z in post_z]),
-        *product(across, [(gap, gap), (tip, tip)], deep),
+    gap, narrow = round(wall + probe.gap_mm, 6), min(edge, probe.side_mm) / 3
+    if every_length:
+        heights = _nested_heights(wall, gap, wall + height, cell / 3, narrow)
+    else:
+        tip = round(wall + probe.length_mm, 6)
+        heights = [_lines({wall, gap, tip}, cell / 3, {gap, tip}, narrow)]
+    across, deep, side = _spans(lines[0], 0, half), _spans(lines[2], *post_z), round(half, 6)
+    posts = [
+        [
+            *product([(side, side)], pairwise(ys), deep),
+            *product(across, pairwise(ys), [(z, z) for z in post_z]),
+            *product(across, [(gap, gap), (ys[-1], ys[-1])], deep),
+        ]
+        for ys in heights
     ]
-    return Mesh(list(_surface(stack, lines)), post)
+    return Mesh(list(_surface(stack, lines)), posts, [ys[-1] - wall for ys in heights], edge)

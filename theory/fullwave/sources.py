@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.sparse import csr_array
+from numpy.typing import DTypeLike
+from scipy.sparse import csr_array, vstack
 
 from theory.basics import Array
 from theory.fullwave.basis import Function
@@ -13,6 +15,8 @@ from theory.fullwave.lines import Line, Piece, Profile
 from theory.fullwave.mesh import Span
 
 CHARGE = 3
+COLUMNS_AT_ONCE = 96  # few enough for the processor's cache
+NEGLIGIBLE = 1e-11
 Product = tuple[Profile, Profile, Profile]
 
 
@@ -26,102 +30,162 @@ class _Slab:
     rows: slice
 
 
+@cache
 def _mean_over(span: Span) -> Profile:
     height = 1 / (span[1] - span[0]) if span[1] > span[0] else 1.0
     return ((*span, height, height),)
 
 
-def _products(function: Function, component: int) -> list[tuple[Product, float]]:
-    if component == CHARGE:
-        return [
-            ((_mean_over(h.cell[0]), _mean_over(h.cell[1]), _mean_over(h.cell[2])), h.outflow)
-            for h in function
-        ]
-    strips: dict[tuple[Span, ...], list[Piece]] = defaultdict(list)
-    for half in function:
-        if half.axis == component:
-            values = (0.0, half.outflow) if half.end else (-half.outflow, 0.0)
-            strips[half.cell[:component] + half.cell[component + 1 :]].append(
-                (*half.cell[component], *values)
-            )
+def _products(function: Function) -> list[tuple[int, Product, float]]:
+    """The source that each product belongs to, its profiles, and its factor."""
     found = []
-    for across, pieces in strips.items():
+    strips: dict[tuple[int, tuple[Span, ...]], list[Piece]] = defaultdict(list)
+    for cell, axis, end, outflow in function:
+        found.append((CHARGE, (_mean_over(cell[0]), _mean_over(cell[1]), _mean_over(cell[2])), outflow))
+        values = (0.0, outflow) if end else (-outflow, 0.0)
+        strips[axis, cell[:axis] + cell[axis + 1 :]].append((*cell[axis], *values))
+    for (axis, across), pieces in strips.items():
         pieces.sort()
         scale = pieces[0][2] + pieces[0][3]
         profiles = [_mean_over(span) for span in across]
-        profiles.insert(component, tuple((a, b, first / scale, last / scale) for a, b, first, last in pieces))
-        found.append(((profiles[0], profiles[1], profiles[2]), scale))
+        profiles.insert(axis, tuple((a, b, first / scale, last / scale) for a, b, first, last in pieces))
+        found.append((axis, (profiles[0], profiles[1], profiles[2]), scale))
     return found
 
 
-class Source:
-    """`spread` maps the coefficients of the basis to those of the products."""
+def _image(component: int, axis: int, parity: int) -> int:
+    """The sign of a source's mirror image. Parity 1 is a magnetic wall, −1 an electric one, and 0 none."""
+    return -parity if axis == component else parity
 
-    def __init__(self, functions: list[Function], body: int, component: int, t: Array) -> None:
-        self._component = component
-        numbers: tuple[dict[Profile, int], ...] = ({}, {}, {})
-        entries = []
-        of_body: dict[tuple[int, ...], bool] = {}
-        for column, function in enumerate(functions):
-            for profiles, value in _products(function, component):
-                key = tuple(
-                    known.setdefault(p, len(known)) for known, p in zip(numbers, profiles, strict=True)
-                )
-                of_body.setdefault(key, column < body)
-                entries.append((key, column, value))
-        # The feed's products make slabs of their own, or they would split the layer that they stand in.
-        outlines = defaultdict(set)
-        for (x, y, z), in_body in of_body.items():
-            outlines[z, in_body].add((x, y))
-        levels = defaultdict(list)
-        for (z, _), outline in outlines.items():
-            levels[tuple(sorted(outline))].append(z)
-        rows: dict[tuple[int, ...], int] = {}
-        self._slabs = []
-        for pairs, zs in levels.items():
-            start = len(rows)
-            rows |= {
-                (x, y, z): start + i * len(zs) + j for i, (x, y) in enumerate(pairs) for j, z in enumerate(zs)
-            }
-            xs, ys = np.array(pairs).T
-            self._slabs.append(_Slab(xs, ys, np.array(zs), slice(start, len(rows))))
-        keys, columns, values = zip(*entries, strict=True)
-        self.spread = csr_array((values, ([rows[key] for key in keys], columns)), (len(rows), len(functions)))
 
-        self._lines = [Line(list(known)) for known in numbers]
-        x_line, y_line, z_line = self._lines
-        self._x = x_line.gaussian_integrals(t, False) + self._image(0, 1) * x_line.gaussian_integrals(t, True)
-        self._y = y_line.gaussian_integrals(t, False), y_line.gaussian_integrals(t, True)
-        self._z = z_line.gaussian_integrals(t, False)
+def _in_slabs(
+    entries: list[tuple[tuple[int, ...], int, float]], body: int, count: int
+) -> tuple[list[_Slab], csr_array]:
+    """The slabs, and the matrix from the coefficients of the basis to those of the products."""
+    of_body: dict[tuple[int, ...], bool] = {}
+    for key, column, _ in entries:
+        of_body.setdefault(key, column < body)
+    # The feed's products make slabs of their own, or they would split the layer that they stand in.
+    outlines = defaultdict(set)
+    for (x, y, z), in_body in of_body.items():
+        outlines[z, in_body].add((x, y))
+    levels = defaultdict(list)
+    for (z, _), outline in outlines.items():
+        levels[tuple(sorted(outline))].append(z)
+    rows: dict[tuple[int, ...], int] = {}
+    slabs = []
+    for pairs, zs in levels.items():
+        start = len(rows)
+        rows |= {
+            (x, y, z): start + i * len(zs) + j for i, (x, y) in enumerate(pairs) for j, z in enumerate(zs)
+        }
+        xs, ys = np.array(pairs).T
+        slabs.append(_Slab(xs, ys, np.array(zs), slice(start, len(rows))))
+    keys, columns, values = zip(*entries, strict=True)
+    return slabs, csr_array((values, ([rows[key] for key in keys], columns)), (len(rows), count))
 
-    def _image(self, axis: int, parity: int) -> int:
-        """The sign of this source's mirror image. Parity 1 is a magnetic wall, −1 an electric one."""
-        return -parity if axis == self._component else parity
 
-    def coupling(self, weights: Array, parity: int) -> Array:
-        """Σ w ∬ exp(−t²R²) between all products, with the images in both planes."""
-        y_table, z_table = self._y[0] + self._image(1, parity) * self._y[1], self._z * weights
-        matrix = np.empty((self.spread.shape[0],) * 2, complex)
-        for p, q in combinations_with_replacement(self._slabs, 2):
-            across = self._x[p.x[:, None], q.x]
-            across *= y_table[p.y[:, None], q.y]
-            along = z_table[p.z[:, None], q.z]
-            block = across.reshape(-1, len(weights)) @ along.reshape(-1, len(weights)).T
-            block = block.reshape(len(p.x), len(q.x), len(p.z), len(q.z)).transpose(0, 2, 1, 3)
-            matrix[p.rows, q.rows] = block = block.reshape(len(p.x) * len(p.z), -1)
-            matrix[q.rows, p.rows] = block.T
+def real_times(real: csr_array | Array, dense: Array) -> Array:
+    """A real matrix times a complex one, in real arithmetic."""
+    return np.asarray(real @ dense.view(dense.real.dtype)).view(dense.dtype)
+
+
+class Gathering:
+    """Sums the couplings between products into the matrix of some of the basis functions."""
+
+    def __init__(self, spreads: list[csr_array], used: Array, dtype: DTypeLike) -> None:
+        real = np.zeros(0, dtype).real.dtype
+        self.gathers = [spread[:, used].T.tocsr().astype(real) for spread in spreads]
+        whole = vstack([gather.T for gather in self.gathers]).T.tocsr()
+        self._chunks = []
+        for start in range(0, len(used), COLUMNS_AT_ONCE):
+            columns = slice(start, start + COLUMNS_AT_ONCE)
+            self._chunks.append((columns, [gather[columns] for gather in self.gathers], whole[start:]))
+
+    def lower_triangle(self, couplings: list[Array]) -> Array:
+        count, dtype = self.gathers[0].shape[0], couplings[0].dtype
+        matrix = np.zeros((count, count), dtype)
+        ends = np.cumsum([len(coupling) for coupling in couplings])
+        for columns, parts, below in self._chunks:
+            halfway = np.empty((ends[-1], parts[0].shape[0]), dtype)
+            for part, coupling, end in zip(parts, couplings, ends, strict=True):
+                halfway[end - len(coupling) : end] = real_times(part, coupling).T if part.nnz else 0
+            matrix[columns.start :, columns] = real_times(below, halfway)
         return matrix
 
-    def radiation(self, currents: dict[int, Array], u: Array, v: Array, w: Array, origin_z: float) -> Array:
+
+class Sources:
+    def __init__(self, functions: list[Function], body: int, t: Array) -> None:
+        numbers: tuple[dict[Profile, int], ...] = ({}, {}, {})
+        entries: list[list[tuple[tuple[int, ...], int, float]]] = [[], [], [], []]
+        for column, function in enumerate(functions):
+            for component, (x, y, z), value in _products(function):
+                key = tuple(
+                    known.setdefault(p, len(known))
+                    for known, p in ((numbers[0], x), (numbers[1], y), (numbers[2], z))
+                )
+                entries[component].append((key, column, value))
+        grouped = [_in_slabs(each, body, len(functions)) for each in entries]
+        self._slabs, self.spreads = [slabs for slabs, _ in grouped], [spread for _, spread in grouped]
+        self._lines = x_line, y_line, z_line = [Line(list(known)) for known in numbers]
+        self._x, self._y = (
+            [line.gaussian_integrals(t, mirrored) for mirrored in (False, True)] for line in (x_line, y_line)
+        )
+        self._z = z_line.gaussian_integrals(t, False)
+        self._tables: dict[tuple[int, int, DTypeLike], Array] = {}
+
+    def _with_image(self, axis: int, sign: int, dtype: DTypeLike) -> Array:
+        if (key := (axis, sign, dtype)) not in self._tables:
+            direct, mirrored = (self._x, self._y)[axis]
+            self._tables[key] = _narrowed(direct + sign * mirrored, dtype)
+        return self._tables[key]
+
+    def coupling(self, component: int, weights: Array, parity: int, dtype: DTypeLike) -> Array:
+        """Σ w ∬ exp(−t²R²) between all products of one source, with the images in both planes.
+
+        `weights` has a row for each frequency, and the result is products × frequencies × products.
+        """
+        x_table = self._with_image(0, _image(component, 0, 1), dtype)
+        y_table = self._with_image(1, _image(component, 1, parity), dtype)
+        z_table = _narrowed(self._z[:, None] * weights[:, None], dtype)
+        count, (frequencies, terms) = self.spreads[component].shape[0], weights.shape
+        matrix = np.empty((count, frequencies, count), dtype)
+        for p, q in combinations_with_replacement(self._slabs[component], 2):
+            across = x_table[p.x[:, None], q.x]
+            across *= y_table[p.y[:, None], q.y]
+            along = z_table[p.z].take(q.z, 2)
+            block = across.reshape(-1, terms) @ along.reshape(-1, terms).T
+            block = block.reshape(len(p.x), len(q.x), len(p.z), frequencies, len(q.z)).transpose(
+                0, 2, 3, 1, 4
+            )
+            matrix[p.rows, :, q.rows] = block = block.reshape(len(p.x) * len(p.z), frequencies, -1)
+            if p is not q:
+                matrix[q.rows, :, p.rows] = block.T
+        return matrix
+
+    def radiation(
+        self, currents: dict[int, Array], u: Array, v: Array, w: Array, origin_z: float
+    ) -> list[Array]:
         """∫ J e^{j(ux + vy + wz)}, images included. u and v are grids over (θ, φ); w depends on θ alone."""
         x, y = self._lines[0].transform(u), self._lines[1].transform(v)
         z = self._lines[2].transform(w, origin_z)
-        x = x + self._image(0, 1) * x.conj()
-        total = np.zeros(u.shape, complex)
-        for parity, current in currents.items():
-            strengths = self.spread @ current
-            plane = np.zeros((len(w), x.shape[-1], y.shape[-1]), complex)
-            for slab in self._slabs:
-                plane[:, slab.x, slab.y] += z[:, slab.z] @ strengths[slab.rows].reshape(len(slab.x), -1).T
-            total += np.sum((x @ plane) * (y + self._image(1, parity) * y.conj()), axis=-1)
-        return total
+        totals = []
+        for component in range(CHARGE):
+            both_sides = x + _image(component, 0, 1) * x.conj()
+            total = np.zeros(u.shape, complex)
+            for parity, current in currents.items():
+                strengths = self.spreads[component] @ current
+                plane = np.zeros((len(w), x.shape[-1], y.shape[-1]), complex)
+                for slab in self._slabs[component]:
+                    plane[:, slab.x, slab.y] += z[:, slab.z] @ strengths[slab.rows].reshape(len(slab.x), -1).T
+                total += np.sum((both_sides @ plane) * (y + _image(component, 1, parity) * y.conj()), axis=-1)
+            totals.append(total)
+        return totals
+
+
+def _narrowed(table: Array, dtype: DTypeLike) -> Array:
+    """Entries that no sum would notice become zero, since underflow makes a processor crawl."""
+    narrow = table.astype(dtype)
+    parts = narrow.view(narrow.real.dtype)
+    parts[np.abs(parts) < NEGLIGIBLE] = 0
+    return narrow

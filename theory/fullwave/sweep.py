@@ -1,7 +1,12 @@
-"""A band from a few solves, by rational interpolation with one denominator for all outputs."""
+"""A band from a few solves, by rational interpolation with one denominator for all outputs.
 
+The method is minimal rational interpolation (D. Pradovera, SIAM J. Numer. Anal. 58, 2020).
+"""
+
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,27 +15,19 @@ from theory.fullwave.solution import Solution
 
 FIRST_SAMPLES = 5
 MAX_SAMPLES = 60
-TOLERANCE = 0.005  # of the prediction at the worst place, before that place is solved and used too
+TOLERANCE = 0.002  # of the interpolation where it is least certain
+PASSES_NEEDED = 2
+GAIN_PER_SAMPLE = 2.5  # how fast the error usually falls; only the progress bar rests on it
+Sample = TypeVar("Sample")
+Advance = Callable[[float], None]  # told the share of the work that is done
 
 
 @dataclass(frozen=True)
-class Band:
-    """Solutions at the sample frequencies, and their barycentric weights."""
+class Samples:
+    """The frequencies that were solved, and their barycentric weights."""
 
     frequency_hz: Array
     weights: Array
-    s11: Array
-    series: Array
-
-    @classmethod
-    def through(cls, frequency_hz: Array, solutions: list[Solution], scale: float) -> "Band":
-        """Minimal rational interpolation: the weights under which the samples cancel best."""
-        s11, series = (
-            np.array([each.s11 for each in solutions]),
-            np.array([each.series for each in solutions]),
-        )
-        outputs = np.c_[s11, series.reshape(len(s11), -1) / scale]
-        return cls(frequency_hz, np.linalg.svd(outputs.T, full_matrices=False)[2][-1].conj(), s11, series)
 
     def _terms(self, frequency_hz: Array) -> Array:
         distance = frequency_hz[:, None] - self.frequency_hz
@@ -47,21 +44,61 @@ class Band:
         return float(trial[np.argmin(np.abs(self._terms(trial).sum(axis=1)))])
 
 
-def solve_band(solve: Callable[[float], Solution], low_hz: float, high_hz: float) -> Band:
+def sample_band(
+    solve: Callable[[float], Sample],
+    band_hz: tuple[float, float],
+    outputs: Callable[[list[Sample]], Array],
+    miss: Callable[[Array, list[Sample], Sample], float],
+    advance: Advance,
+) -> tuple[Samples, list[Sample]]:
+    """Solve where the interpolation is least certain, until it has foreseen two solves in a row.
+
+    `outputs` gives a row of numbers for each sample; the weights are those under which the rows cancel
+    best. `miss` says how far a blend of the samples is from the true solve.
+    """
     share = (1 - np.cos(np.linspace(0, np.pi, FIRST_SAMPLES))) / 2
-    frequency_hz = np.round(low_hz + (high_hz - low_hz) * share)
-    solutions = [solve(float(frequency)) for frequency in frequency_hz]
-    scale = max(float(np.linalg.norm(each.series)) for each in solutions)
-    if solutions[0].s11:
-        scale = max(scale, 1.0)  # a port that offers unit power sets the scale, however little is radiated
-    passed = 0
-    while len(solutions) < MAX_SAMPLES:
-        band = Band.through(frequency_hz, solutions, scale)
-        if passed == 2:
-            return band
-        where = band.least_certain()
-        truth, blend = solve(where), band.blend(np.array([where]))[0]
-        field_error = np.linalg.norm(np.tensordot(blend, band.series, 1) - truth.series) / scale
-        passed = passed + 1 if max(abs(blend @ band.s11 - truth.s11), field_error) < TOLERANCE else 0
-        frequency_hz, solutions = np.r_[frequency_hz, where], [*solutions, truth]
+    frequency_hz = np.round(band_hz[0] + (band_hz[1] - band_hz[0]) * share)
+    samples: list[Sample] = []
+    passed, to_come = 0, 2.0 * FIRST_SAMPLES
+    for frequency in frequency_hz:
+        advance(len(samples) / (len(samples) + to_come))
+        samples.append(solve(float(frequency)))
+    while len(samples) < MAX_SAMPLES:
+        found = Samples(frequency_hz, np.linalg.svd(outputs(samples).T, full_matrices=False)[2][-1].conj())
+        advance(len(samples) / (len(samples) + to_come))
+        truth = solve(where := found.least_certain())
+        error = miss(found.blend(np.array([where]))[0], samples, truth)
+        passed = passed + 1 if error < TOLERANCE else 0
+        if passed == PASSES_NEEDED:
+            return found, samples  # without the last solve, which might bring a false pole with it
+        to_come = PASSES_NEEDED - passed + math.log(max(error / TOLERANCE, 1), GAIN_PER_SAMPLE)
+        frequency_hz, samples = np.r_[frequency_hz, where], [*samples, truth]
     raise ModelError(f"the sweep did not settle in {MAX_SAMPLES} solves; ask for a narrower band")
+
+
+@dataclass(frozen=True)
+class Band(Samples):
+    """S11 and the far field at each sample."""
+
+    s11: Array
+    series: Array
+
+
+def solve_band(solve: Callable[[float], Solution], low_hz: float, high_hz: float, advance: Advance) -> Band:
+    def scale(solutions: list[Solution]) -> float:
+        """A port that offers unit power sets it, however little is radiated."""
+        strongest = max(float(np.linalg.norm(each.series)) for each in solutions[:FIRST_SAMPLES])
+        return max(strongest, 1.0) if solutions[0].s11 else strongest
+
+    def outputs(solutions: list[Solution]) -> Array:
+        size = scale(solutions)
+        return np.array([np.r_[each.s11, each.series.ravel() / size] for each in solutions])
+
+    def miss(blend: Array, solutions: list[Solution], truth: Solution) -> float:
+        rows = outputs([*solutions, truth])
+        error = blend @ rows[:-1] - rows[-1]
+        return float(max(abs(error[0]), np.linalg.norm(error[1:])))
+
+    found, solutions = sample_band(solve, (low_hz, high_hz), outputs, miss, advance)
+    s11, series = np.array([each.s11 for each in solutions]), np.array([each.series for each in solutions])
+    return Band(found.frequency_hz, found.weights, s11, series)

@@ -1,29 +1,36 @@
 """The electric-field integral equation of one meshed stack, solved at any frequency up to its highest."""
 
-import math
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
+from numpy.typing import DTypeLike
 
 from theory.basics import MM, Array, wavelength, wavenumber
 from theory.fullwave.basis import build_basis
+from theory.fullwave.elimination import Elimination
 from theory.fullwave.kernel import Kernel
 from theory.fullwave.mesh import build_mesh
+from theory.fullwave.port import PORT_OHM, leaving_the_gap, reflection_at_port
+from theory.fullwave.projection import Nodes, NotSettled, Projected, Projection, Projector
 from theory.fullwave.solution import Solution
-from theory.fullwave.sources import CHARGE, Source
+from theory.fullwave.sources import CHARGE, Gathering, Sources
+from theory.fullwave.sweep import Advance
 from theory.guide import FREE_SPACE_OHM
 from theory.stack import Stack
 from theory.threads import one_thread
 
-PORT_OHM = 50.0
-# The port's current fills the gap evenly, but the mesh carries it on the gap's rim. The inductance
-# between the two follows from a square's exact equivalent radii, in units of its side.
-SQUARE_SKIN_RADIUS = math.gamma(1 / 4) ** 2 / (4 * math.pi**1.5)
-SQUARE_FILLED_RADIUS = math.exp(math.log(2) / 3 + math.pi / 3 - 25 / 12)
 ELECTRIC_WALL, MAGNETIC_WALL = -1, 1
-RESONANCE_MARGIN = 1e-3
-SIDE_BY_SIDE_BELOW = 2500  # unknowns; above it memory counts for more
+RESONANCE_MARGIN = 5e-4  # of the frequency; further from a resonance, the field is within 0.3 %
+SIDE_BY_SIDE = range(350, 2400)  # unknowns; below, threads only wait for Python, and above, memory counts
+SINGLE_PRECISION_ABOVE = 0.015  # k times the edge cell; below, the current's term drowns in the charge's
+MOST_STORED_ENTRIES = 7e7  # 500 MB
+MOST_DRIVES = 4
+ROUGH, FOR_S11, FOR_PATTERN = 0.5, 0.04, 0.015  # errors of the body's currents, as shares of the feed's
+Result = TypeVar("Result")
+Half = Elimination | Projected  # the even or the odd currents, at one frequency
 
 
 class _InteriorResonance(Exception):
@@ -31,96 +38,188 @@ class _InteriorResonance(Exception):
 
 
 class System:
-    def __init__(self, stack: Stack, highest_hz: float, refinement: float = 1.0) -> None:
+    """With `every_length`, the feed holds the functions of probes of many lengths, for `feed_impedance`."""
+
+    def __init__(
+        self, stack: Stack, highest_hz: float, refinement: float = 1.0, every_length: bool = False
+    ) -> None:
         self._stack = stack
         # A guide near cut-off is only half a wavelength wide, and still needs its cells.
         scale = min(wavelength(highest_hz) / MM, 1.3 * stack.guide_mm[0])
-        mesh = build_mesh(stack, scale, refinement)
-        self._basis = basis = build_basis(stack, mesh)
-        smallest = min(high - low for cell in mesh.body + mesh.feed for low, high in cell if high > low)
+        mesh = build_mesh(stack, scale, refinement, every_length)
+        self.basis = basis = build_basis(stack, mesh)
+        self.lengths_mm, self._edge_mm = mesh.lengths_mm, mesh.edge_mm
+        cells = mesh.body + [cell for feed in mesh.feeds for cell in feed]
+        smallest = min(high - low for cell in cells for low, high in cell if high > low)
         reach, k = float(np.linalg.norm(stack.outer_mm)), wavenumber(highest_hz) * MM
         self._kernel = Kernel(k, reach, smallest)
         with one_thread():
-            self._sources = [Source(basis.functions, basis.body, part, self._kernel.t) for part in range(4)]
+            self._sources = Sources(basis.functions, basis.body, self._kernel.t)
         self._orders = int(k * reach / 2 + 3 * np.cbrt(k * reach / 2)) + 3
         self.unknowns = len(basis.functions)
-
-    def _matrices(self, k: float, weights: Array, parity: int) -> tuple[Array, Array]:
-        """The impedance matrix, and the part of it that is due to charge."""
-        blocks = []
-        for part, source in enumerate(self._sources):
-            factor = FREE_SPACE_OHM / (4 * np.pi) * (1 / (1j * k) if part == CHARGE else 1j * k)
-            used = np.unique(source.spread.indices) if part != CHARGE else np.arange(self.unknowns)
-            gather = source.spread[:, used].T.tocsr()
-            halfway = gather @ source.coupling(factor * weights, parity)
-            blocks.append((used, gather @ np.ascontiguousarray(halfway.T)))
-        charge = blocks.pop()[1]
-        matrix = charge.copy()
-        for used, block in blocks:
-            matrix[np.ix_(used, used)] += block
-        return matrix, charge
-
-    def _eliminate_body(self, k: float, weights: Array, parity: int, wary: bool) -> tuple[Array, Array]:
-        """The feed's impedance matrix beside the body, and the currents that follow from the feed's."""
-        basis, (matrix, charge) = self._basis, self._matrices(k, weights, parity)
-        body, feed = slice(basis.body - basis.crossing * (parity == MAGNETIC_WALL)), slice(basis.body, None)
-        # Single precision factors twice as fast, and the impedance below is stationary in its error.
-        factors = lu_factor(matrix[body, body].astype(np.complex64).T, overwrite_a=True, check_finite=False)
-
-        def solve(right: Array) -> Array:
-            return np.asarray(lu_solve(factors, right.astype(np.complex64), check_finite=False), complex)
-
-        if wary:
-            # Inverse iteration: a resonance a relative distance d away grows by 1 / 2d with each round.
-            mode = np.cos(np.arange(body.stop) ** 2)
-            for _ in range(3):
-                mode = solve(charge[body, body] @ (mode / np.linalg.norm(mode)))
-            if 2 * RESONANCE_MARGIN * np.linalg.norm(mode) > 1:
-                raise _InteriorResonance
-        follow = np.zeros((self.unknowns, len(basis.port)), complex)
-        follow[body] = -solve(matrix[body, feed])
-        follow[feed] = np.eye(len(basis.port))
-        return follow.T @ (matrix @ follow), follow
-
-    def solve(self, frequency_hz: float) -> Solution:
-        """The equation also knows the cavity inside the walls, and fails right on its resonances.
-
-        There the answer is the mean of one just below and one just above.
-        """
-        with one_thread(self.unknowns < SIDE_BY_SIDE_BELOW):
-            try:
-                return self._solve(frequency_hz, wary=True)
-            except _InteriorResonance:
-                low, high = (
-                    self._solve(frequency_hz * (1 + n * RESONANCE_MARGIN), wary=False) for n in (-2, 2)
-                )
-        return Solution(
-            (low.s11 + high.s11) / 2, (low.accepted + high.accepted) / 2, (low.series + high.series) / 2
-        )
-
-    def _solve(self, frequency_hz: float, wary: bool) -> Solution:
-        k = wavenumber(frequency_hz) * MM
-        weights, port = self._kernel.weights(k), self._basis.port
-        if self._stack.probe is None:
-            impedance, follow = self._eliminate_body(k, weights, ELECTRIC_WALL, wary)
-            power = 4 * impedance[0, 0].real  # all four quarters
-            return Solution(0j, float(power), self._series(k, {ELECTRIC_WALL: follow[:, 0]}))
         # Only the probe breaks the symmetry in y. The body's even and odd currents are solved apart,
         # which is a quarter of the work, and meet again in the probe's small system.
-        walls = (ELECTRIC_WALL, MAGNETIC_WALL)
-        with ThreadPoolExecutor(2 if self.unknowns < SIDE_BY_SIDE_BELOW else 1) as pool:
-            found = pool.map(lambda parity: self._eliminate_body(k, weights, parity, wary), walls)
-            halves = dict(zip(walls, found, strict=True))
-        per_volt = np.linalg.solve(np.mean([impedance for impedance, _ in halves.values()], axis=0), port)
-        admittance = 2 * (port @ per_volt)  # both sides of x = 0
-        inductance = (
-            self._stack.probe.gap_mm / (2 * np.pi) * np.log(SQUARE_SKIN_RADIUS / SQUARE_FILLED_RADIUS)
+        self._parities = (ELECTRIC_WALL, MAGNETIC_WALL) if stack.probe else (ELECTRIC_WALL,)
+        self._gatherings: dict[tuple[int, DTypeLike], Gathering] = {}
+        self._band: tuple[float, float, dict[int, Projection]] | None = None
+
+    def _used(self, parity: int) -> Array:
+        """No current crosses a magnetic wall."""
+        basis = self.basis
+        body = basis.body - basis.crossing * (parity == MAGNETIC_WALL)
+        return np.concatenate([np.arange(body), np.arange(basis.body, self.unknowns)])
+
+    def _precision(self, k: float) -> DTypeLike:
+        return np.complex64 if k * self._edge_mm > SINGLE_PRECISION_ABOVE else np.complex128
+
+    def _gathering(self, parity: int, dtype: DTypeLike) -> Gathering:
+        if (parity, dtype) not in self._gatherings:
+            self._gatherings[parity, dtype] = Gathering(self._sources.spreads, self._used(parity), dtype)
+        return self._gatherings[parity, dtype]
+
+    def _couplings(self, weights: Array, parity: int, dtype: DTypeLike) -> list[Array]:
+        scaled = FREE_SPACE_OHM / (4 * np.pi) * weights
+        return [self._sources.coupling(component, scaled, parity, dtype) for component in range(4)]
+
+    def _eliminate_body(self, k: float, parity: int, wary: bool) -> Elimination:
+        dtype, body = self._precision(k), len(self._used(parity)) - len(self.basis.port)
+        gathering = self._gathering(parity, dtype)
+        couplings = [each[:, 0] for each in self._couplings(self._kernel.weights(k)[None], parity, dtype)]
+        for component in range(4):
+            couplings[component] *= 1 / (1j * k) if component == CHARGE else 1j * k
+        matrix, charge = gathering.lower_triangle(couplings), couplings[CHARGE]
+        del couplings
+        elimination = Elimination(matrix, body)
+        if wary:
+            # Inverse iteration: a resonance a relative distance d away grows by 1 / 2d with each round.
+            divergence = gathering.gathers[CHARGE][:body]
+            mode: Array = np.cos(np.arange(body) ** 2).astype(dtype)
+            for _ in range(3):
+                mode = elimination.solve(
+                    divergence @ (charge @ (divergence.T @ (mode / np.linalg.norm(mode))))
+                )
+            if 2 * RESONANCE_MARGIN * np.linalg.norm(mode) > 1:
+                raise _InteriorResonance
+        return elimination
+
+    def _for_each_parity(self, work: Callable[[int], Result]) -> dict[int, Result]:
+        side_by_side = len(self._parities) > 1 and self.unknowns in SIDE_BY_SIDE
+        with (
+            one_thread(side_by_side or self.unknowns < SIDE_BY_SIDE.start),
+            ThreadPoolExecutor(1 + side_by_side) as pool,
+        ):
+            return dict(zip(self._parities, pool.map(work, self._parities), strict=True))
+
+    def _eliminated(self, k: float, wary: bool) -> dict[int, Elimination]:
+        return self._for_each_parity(lambda parity: self._eliminate_body(k, parity, wary))
+
+    def _drives(self, halves: Mapping[int, Half]) -> Array:
+        """The feed's currents at one frequency: a row for each of a few of its lengths."""
+        if self._stack.probe is None:
+            return np.ones((1, 1))
+        basis, impedance = self.basis, np.mean([half.rest for half in halves.values()], axis=0)
+        chosen = np.unique(np.linspace(len(basis.probes) - 1, 0, MOST_DRIVES).round().astype(int))
+        currents = np.zeros((len(chosen), len(impedance)), complex)
+        for row, own in enumerate(basis.probes[index] for index in chosen):
+            currents[row, own] = np.linalg.solve(impedance[np.ix_(own, own)], basis.port[own])
+        return currents
+
+    def prepare_band(self, low_hz: float, high_hz: float, advance: Advance) -> bool:
+        """Makes the solves within a band quick, unless the antenna is too large for that."""
+        low, high = (wavenumber(frequency) * MM for frequency in (low_hz, high_hz))
+        nodes = Nodes(low, high, float(np.linalg.norm(self._stack.outer_mm)))
+        if (
+            len(nodes.k) * len(self._parities) * self.unknowns**2 > MOST_STORED_ENTRIES
+            or self._precision(low) is not np.complex64
+        ):
+            return False
+        for shift in (1, 1.01, 1.02):
+            with suppress(_InteriorResonance):
+                guesses = self._eliminated(
+                    (low + 2 * high) / 3 * shift ** ((high - low) / high), wary=shift < 1.02
+                )
+                break
+        with one_thread():
+            weights, drives = (
+                [self._kernel.weights(k) for k in nodes.k],
+                np.array([self._drives(guesses)] * len(nodes.trials)),
+            )
+        advance(0.2)
+
+        def projector(parity: int) -> Projector:
+            couplings = self._couplings(np.array(weights), parity, np.complex64)
+            return Projector(nodes, couplings, self._gathering(parity, np.complex64).gathers, guesses[parity])
+
+        projectors = self._for_each_parity(projector)
+        advance(0.45)
+        with suppress(NotSettled):
+            if self._stack.probe:  # its current changes over the band, as a rough projection shows
+                rough = self._for_each_parity(lambda parity: projectors[parity].enrich(drives, ROUGH))
+                with one_thread():
+                    drives = np.array(
+                        [
+                            self._drives({parity: half.at(k) for parity, half in rough.items()})
+                            for k in nodes.trials
+                        ]
+                    )
+                advance(0.6)
+            tolerance = FOR_S11 if len(self.basis.probes) > 1 else FOR_PATTERN
+            self._band = (
+                low,
+                high,
+                self._for_each_parity(lambda parity: projectors[parity].enrich(drives, tolerance)),
+            )
+        return self._band is not None
+
+    def _around(
+        self, frequency_hz: float, solve: Callable[[float, Mapping[int, Half]], Result]
+    ) -> list[Result]:
+        """The equation also knows the cavity inside the walls, and fails right on its resonances.
+
+        There it is solved just below and just above, and the answer is the mean.
+        """
+        k = wavenumber(frequency_hz) * MM
+        if self._band and self._band[0] * (1 - 1e-6) <= k <= self._band[1] * (1 + 1e-6):
+            with one_thread():
+                return [solve(k, {parity: each.at(k) for parity, each in self._band[2].items()})]
+
+        def directly(at: float, wary: bool) -> Result:
+            halves = self._eliminated(at, wary)
+            with one_thread():
+                return solve(at, halves)
+
+        with suppress(_InteriorResonance):
+            return [directly(k, wary=True)]
+        return [directly(k * (1 + n * RESONANCE_MARGIN), wary=False) for n in (-2, 2)]
+
+    def solve(self, frequency_hz: float) -> Solution:
+        found = self._around(frequency_hz, self._solution)
+        s11, accepted, series = (np.mean([vars(each)[key] for each in found], 0) for key in vars(found[0]))
+        return Solution(complex(s11), float(accepted), series)
+
+    def feed_impedance(self, frequency_hz: float) -> Array:
+        """The feed's impedance matrix with the body around it."""
+        found = self._around(
+            frequency_hz, lambda _, halves: np.mean([half.rest for half in halves.values()], axis=0)
         )
-        load = 1 / admittance + 1j * k * FREE_SPACE_OHM * inductance
-        s11 = complex((load - PORT_OHM) / (load + PORT_OHM))
-        on_probe = per_volt * (1 - s11) / np.sqrt(PORT_OHM) / admittance
-        currents = {parity: follow @ on_probe / 2 for parity, (_, follow) in halves.items()}
-        return Solution(s11, 1 - abs(s11) ** 2, self._series(k, currents))
+        return np.asarray(np.mean(found, axis=0))
+
+    def _currents(self, halves: Mapping[int, Half], on_feed: Array) -> dict[int, Array]:
+        currents = {parity: np.zeros(self.unknowns, complex) for parity in halves}
+        for parity, half in halves.items():
+            currents[parity][self._used(parity)] = half.following(on_feed / len(halves))
+        return currents
+
+    def _solution(self, k: float, halves: Mapping[int, Half]) -> Solution:
+        impedance, probe = np.mean([half.rest for half in halves.values()], axis=0), self._stack.probe
+        if probe is None:
+            power = 4 * impedance[0, 0].real  # all four quarters
+            return Solution(0j, float(power), self._series(k, self._currents(halves, np.ones(1))))
+        per_volt = np.linalg.solve(impedance, self.basis.port)
+        admittance = 2 * (self.basis.port @ per_volt)  # both sides of x = 0
+        s11 = complex(reflection_at_port(probe, k, admittance))
+        volts = (1 - s11) / np.sqrt(PORT_OHM) / leaving_the_gap(probe, k, admittance)
+        return Solution(s11, 1 - abs(s11) ** 2, self._series(k, self._currents(halves, per_volt * volts)))
 
     def _series(self, k: float, currents: dict[int, Array]) -> Array:
         # With θ run through a whole turn, both components are periodic and band-limited in both angles.
@@ -128,7 +227,7 @@ class System:
         sine, cosine = np.sin(angle), np.cos(angle)
         middle = (self._stack.z_mm[0] + self._stack.z_mm[-1]) / 2
         u, v, w = k * np.outer(sine, cosine), k * np.outer(sine, sine), k * cosine
-        x, y, z = (source.radiation(currents, u, v, w, middle) for source in self._sources[:CHARGE])
+        x, y, z = self._sources.radiation(currents, u, v, w, middle)
         along_theta = cosine[:, None] * (x * cosine + y * sine) - sine[:, None] * z
         field = (
             -1j * k * np.sqrt(FREE_SPACE_OHM / (4 * np.pi)) * np.array([along_theta, y * cosine - x * sine])

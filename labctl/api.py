@@ -6,6 +6,8 @@ from typing import Any
 from labctl.analysis import summary
 from labctl.analysis.match import band_match
 from labctl.analysis.pipeline import Expectation, analyse_pattern
+from labctl.analysis.probe_fit import fit_probe
+from labctl.analysis.reflection import explain_reflection
 from labctl.analysis.setup import Statements
 from labctl.antenna_files import load_antenna
 from labctl.cache import DiskCache
@@ -28,6 +30,7 @@ __all__ = [
     "Sweep",
     "analyze",
     "compare",
+    "fit",
     "load_antenna",
     "load_config",
     "read_measurement",
@@ -61,8 +64,8 @@ def analyze(
 def compare(
     data: Sweep | Scan,
     antenna: Antenna,
-    plane: Plane,
-    frequency_hz: float,
+    plane: Plane | None = None,
+    frequency_hz: float | None = None,
     *,
     model: str | None = None,
     gate: bool | None = None,
@@ -71,12 +74,26 @@ def compare(
     mouth_mm: float | str | None = None,
     height_mm: float | None = None,
 ) -> dict[str, Any]:
+    if isinstance(data, Sweep) and data.is_reflection:
+        with solving(DiskCache()):
+            found = explain_reflection(data, antenna, ReflectionConfig().match_band)
+        if found.predicted is None:
+            raise InputError(f"{antenna.label} predicts no S11 at these frequencies")
+        return summary.explained_keys(found) | summary.finding_keys(found.findings)
     if not isinstance(data, Scan) or plane not in ("E", "H"):
-        raise InputError('compare takes a pattern, and the plane "E" or "H"')
+        raise InputError('compare takes a reflection, or a pattern and the plane "E" or "H"')
     statements = _statements(gate, distance_mm, offset_mm, mouth_mm, height_mm)
     expected = Expectation(antenna, plane, model, lab_antennas_like(antenna))
     with solving(DiskCache()):
         return summary.analysis_keys(analyse_pattern(data, frequency_hz, statements, expected))
+
+
+def fit(data: Sweep, antenna: Antenna) -> dict[str, Any]:
+    if not isinstance(data, Sweep):
+        raise InputError("a fit needs S11 over frequency, not a pattern")
+    with solving(DiskCache()):
+        found = fit_probe(data, antenna)
+    return summary.fit_keys(found) | summary.finding_keys(found.findings)
 
 
 def _statements(*values: object) -> Statements:

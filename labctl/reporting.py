@@ -23,7 +23,5 @@ def write_report(results: RunResults) -> tuple[Path, Path]:
                     run.export_scan(step)
         start_notes(run.path, questions_for(run.manifest))
         notes = read_notes(run.path)
-        additions = (
-            course_additions(run.manifest, notes) if run.manifest.config.follows_course else Additions()
-        )
+        additions = course_additions(results, notes) if run.manifest.config.follows_course else Additions()
         return write_files(describe(results, notes, additions), run.path)

@@ -3,42 +3,23 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from labctl.analysis.compare import Comparison
 from labctl.analysis.cut import MIN_ANGLES
 from labctl.analysis.finding import Finding
 from labctl.analysis.gain import Gain, directivity_from_cuts, gain_of
-from labctl.analysis.match import BandMatch, band_match
 from labctl.analysis.pipeline import Analysis, Expectation, analyse_pattern
-from labctl.analysis.reflection_findings import reflection_findings
+from labctl.analysis.reflection import Reflection, explain_reflection
 from labctl.analysis.score import Prediction
 from labctl.analysis.setup import CLOSED_FORM, Statements, solvable_model
-from labctl.data import Sweep
 from labctl.runs.manifest import Step
 from labctl.runs.run_folder import RunFolder
 from theory import Antenna, ModelError
-from theory.basics import Array, Plane
-from theory.fullwave.mesh import TooLarge
-
-PREDICTED_S11_SPAN = (0.4, 2.2)  # times the cut-off; a wider sweep is overlaid only there
+from theory.basics import Plane
 
 
 @dataclass(frozen=True)
-class ReflectionResult:
+class ReflectionResult(Reflection):
     step: Step
-    antenna: Antenna
-    sweep: Sweep
-    match: BandMatch | None
-    predicted: Array | None  # NaN outside the span that was solved
-    findings: list[Finding]
-
-    @property
-    def rms_error(self) -> float | None:
-        """Of |S11|, since the phase depends on where the calibration ends."""
-        if self.predicted is None:
-            return None
-        return float(np.sqrt(np.nanmean((np.abs(self.sweep.values) - np.abs(self.predicted)) ** 2)))
 
 
 @dataclass(frozen=True)
@@ -97,20 +78,6 @@ class RunResults:
         return directivity_from_cuts(cuts["H"], cuts["E"]) if len(cuts) == 2 else None
 
 
-def predicted_reflection(antenna: Antenna, frequency_hz: Array) -> Array | None:
-    low, high = (share * antenna.cutoff_hz for share in PREDICTED_S11_SPAN)
-    inside = (frequency_hz >= low) & (frequency_hz <= high)
-    try:
-        values = antenna.reflection(frequency_hz[inside]) if inside.any() else None
-    except TooLarge:
-        return None
-    if values is None:
-        return None
-    padded = np.full(len(frequency_hz), np.nan, complex)
-    padded[inside] = values
-    return padded
-
-
 def altered_findings(run: RunFolder, step: Step) -> list[Finding]:
     if not (altered := run.altered_traces(step)):
         return []
@@ -130,11 +97,9 @@ def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
     config = run.manifest.config
     if (sweep := run.sweep(step)) is None:
         return None
-    antenna = config.antennas[step.antenna].antenna
-    predicted = predicted_reflection(antenna, sweep.frequency_hz)
-    findings = altered_findings(run, step) + reflection_findings(sweep, antenna, predicted)
+    found = explain_reflection(sweep, config.antennas[step.antenna].antenna, config.s11.match_band)
     return ReflectionResult(
-        step, antenna, sweep, band_match(sweep, config.s11.match_band), predicted, findings
+        **vars(replace(found, findings=altered_findings(run, step) + found.findings)), step=step
     )
 
 

@@ -22,8 +22,8 @@ def run_keys(results: RunResults) -> summary.Keys:
         "finished": manifest.finished,
         "amendments": [each.model_dump() for each in manifest.amendments],
         "reflections": [
-            {"id": each.step.id, "antenna": each.antenna.label, "s11_rms_error": each.rms_error}
-            | summary.reflection_keys(each.sweep, each.match)
+            {"id": each.step.id, "antenna": each.antenna.label}
+            | summary.explained_keys(each)
             | summary.finding_keys(each.findings)
             for each in results.reflections
         ],

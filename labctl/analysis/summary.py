@@ -8,6 +8,8 @@ from labctl.analysis.match import BandMatch, matched_bands, vswr
 from labctl.analysis.offset import Offset
 from labctl.analysis.pattern import Pattern
 from labctl.analysis.pipeline import Analysis
+from labctl.analysis.probe_fit import ProbeFit
+from labctl.analysis.reflection import Reflection
 from labctl.analysis.score import SCORED_RANGE_DB
 from labctl.data import Sweep
 from labctl.units import format_hertz
@@ -86,6 +88,54 @@ def reflection_rows(sweep: Sweep, match: BandMatch | None) -> Rows:
     ]
     more = f", and {len(bands) - 6} more" if len(bands) > 6 else ""
     return [*rows, ("Below −10 dB", (", ".join(bands[:6]) or "nowhere") + more)]
+
+
+def fit_keys(fit: ProbeFit) -> Keys:
+    return {
+        "probe_length_mm": fit.length_mm,
+        "probe_length_interval_mm": fit.intervals["length_mm"],
+        "probe_from_back_mm": fit.position_mm,
+        "probe_from_back_interval_mm": fit.intervals["position_mm"],
+        "cable_delay_ns": fit.delay_ns,
+        "cable_delay_interval_ns": fit.intervals["delay_ns"],
+        "cable_loss_db": fit.loss_db,
+        "cable_loss_interval_db": fit.intervals["loss_db"],
+        "residual": fit.residual,
+        "poor": fit.is_poor,
+        "unique": fit.is_unique,
+    }
+
+
+def fit_rows(fit: ProbeFit) -> Rows:
+    def within(value: float, key: str, digits: int, unit: str) -> str:
+        return f"{number(value, digits)} ± {max(fit.intervals[key] or 0, 10**-digits):.{digits}f} {unit}"
+
+    delay = "unknown without phase" if fit.delay_ns is None else within(fit.delay_ns, "delay_ns", 3, "ns")
+    top = format_hertz(fit.probes.frequency_hz[-1])
+    doubt = "; POOR" if fit.is_poor else "" if fit.is_unique else "; NOT UNIQUE"
+    return [
+        ("Equivalent probe's length", within(fit.length_mm, "length_mm", 1, "mm") + " (fitted; 95 %)"),
+        ("From the back plate", within(fit.position_mm, "position_mm", 1, "mm")),
+        ("Cable delay, there and back", delay),
+        ("Cable loss, there and back", f"{within(fit.loss_db, 'loss_db', 1, 'dB')} at {top}"),
+        (
+            "Residual of the fit",
+            f"{fit.residual:.3f} rms in {'|S11|' if fit.delay_ns is None else 'S11'}{doubt}",
+        ),
+    ]
+
+
+def explained_keys(found: Reflection) -> Keys:
+    fit = found.fit and fit_keys(found.fit)
+    return {"s11_rms_error": found.rms_error, "fit": fit} | reflection_keys(found.sweep, found.match)
+
+
+def explained_rows(found: Reflection) -> Rows:
+    rows = reflection_rows(found.sweep, found.match)
+    if found.rms_error is not None:
+        basis = "against a prediction that rests on the assumed probe"
+        rows.append(("RMS error of |S11|", f"{found.rms_error:.3f}, {basis}"))
+    return rows + (fit_rows(found.fit) if found.fit else [])
 
 
 def _peak_deg(pattern: Pattern) -> float:

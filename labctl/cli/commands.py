@@ -253,10 +253,34 @@ def compare(
     phi_column: o.PhiColumn = None,
     turn_seconds: o.TurnSeconds = None,
 ) -> None:
-    """Score a measured pattern against its prediction."""
+    """Score a measured pattern against its prediction, or overlay a reflection."""
     from labctl.cli import compare, reading
 
     compare.compare_file(reading.Request.of(context.params), antenna, prediction, model, plot)
+
+
+@app.command()
+def fit(
+    context: Context,
+    file: o.DataFile,
+    antenna: Annotated[str | None, Option("--antenna", metavar="ANTENNA", help=o.ANTENNA_HELP)] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the antenna with the fitted probe.")
+    ] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the fit, as PNG, SVG or PDF.")] = None,
+    json: o.Json = False,
+    table: o.Table = None,
+    where: o.Where = None,
+    freq_column: o.FreqColumn = None,
+    level_column: o.LevelColumn = None,
+    parameter: o.Parameter = None,
+    unit: o.Unit = None,
+    freq_unit: o.FreqUnit = None,
+) -> None:
+    """Find the probe and the cable that explain a measured S11."""
+    from labctl.cli import fit, reading
+
+    fit.fit_file(reading.Request.of(context.params), antenna, out, plot)
 
 
 @app.command()

@@ -36,8 +36,14 @@ def compare_file(
     reading = read(request)
     scan, frequency_hz = reading.data, reading.frequency_for(request)
     if not isinstance(scan, Scan):
+        if antenna and scan.is_reflection:
+            from labctl.cli.fit import compare_reflection
+
+            compare_reflection(request, reading, antenna, plot)
+            return
         raise InputError(
-            f"{request.file} is a sweep over frequency, not a pattern; `labctl analyze` gives its figures"
+            f"{request.file} is a sweep of {scan.parameter} over frequency, and only a reflection can be "
+            f"compared, with --antenna; `labctl analyze` gives its figures"
         )
     if (plane := request.plane or scan.plane) is None:
         raise InputError("give --plane E or --plane H")

@@ -21,9 +21,9 @@ from theory.fullwave.mesh import TooLarge
 from theory.layers import LayeredAntenna
 
 
-def save_antenna(path: Path, antenna: Antenna) -> None:
+def save_antenna(path: Path, antenna: Antenna, comment: str = "") -> None:
     """A different file of that name may hold someone's edits, so it is kept beside the new one."""
-    text = antenna_toml(antenna)
+    text = f"# {comment}\n" * bool(comment) + antenna_toml(antenna)
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.is_file() and path.read_bytes() != text.encode():
         remark(f"note: the earlier {path.name} is now {keep_aside(path)}")

@@ -30,6 +30,7 @@ def _help(tuner: Tuner, is_returning: bool) -> str:
 
 
 def _frame(title: str, simulated: bool, tuner: Tuner, is_returning: bool) -> TuneFrame:
+    advice = None if is_returning else tuner.advice()
     return TuneFrame(
         title=title,
         simulated=simulated,
@@ -40,6 +41,7 @@ def _frame(title: str, simulated: bool, tuner: Tuner, is_returning: bool) -> Tun
         worst_now_db=tuner.worst_db(tuner.now),
         worst_best_db=tuner.worst_db(tuner.best),
         keys=_help(tuner, is_returning),
+        advice=advice.text if advice else "",
     )
 
 
@@ -57,8 +59,10 @@ def tune(manifest: Manifest, step: Step, tuner: Tuner, view: LiveView, console: 
                 return tuner.now
             frame = _frame(manifest.caption(step), step.simulated, tuner, is_returning)
             view.show(frame)
-            if (view.in_window or view.wanted == "off") and frame.keys != said:
-                remark(said := frame.keys)
+            if (view.in_window or view.wanted == "off") and said != (
+                told := f"{frame.advice}\n{frame.keys}".strip()
+            ):
+                remark(said := told)
             key = (read_key() if view.keys.empty() else view.keys.get()).lower()
             if key == "enter":
                 return tuner.now

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from labctl.config import Config
+from labctl.analysis.results import RunResults
 from labctl.course.evidence import horn_study, probe_study
 from labctl.course.questions import questions_for
 from labctl.course.targets import target_deg
@@ -16,10 +16,9 @@ from labctl.report.markdown import nodes_of
 from labctl.report.pattern_figures import series_of
 from labctl.report.sections import Additions
 from labctl.report.style import Curve
-from labctl.report.sweep_plots import line_plot
-from labctl.runs.manifest import Manifest
+from labctl.report.sweep_plots import line_plot, map_plot
 from labctl.runs.notes import Notes
-from labctl.units import format_hertz
+from labctl.units import format_hertz, format_number
 
 
 def _figure(
@@ -28,33 +27,52 @@ def _figure(
     return Figure(stem, caption, partial(line_plot, title, curves, *labels), axes, series_of(curves))
 
 
-def _probe_figures(config: Config) -> list[Figure]:
-    study, probe = probe_study(config), config.design.probe
-    families = (
-        ("length", study.by_length, f"Three lengths, each {probe.from_back_mm:g} mm from the back plate"),
-        (
-            "position",
-            study.by_position,
-            f"Three distances from the back plate, each {probe.length_mm:g} mm long",
-        ),
+def _point(name: str, length_mm: float, position_mm: float, marker: str, fill: str) -> Curve:
+    look = {"marker": marker, "color": fill, "markeredgecolor": "black", "markersize": 8, "linewidth": 0}
+    return Curve(name, np.array([length_mm]), np.array([position_mm]), look)
+
+
+def _probe_figures(results: RunResults) -> list[Figure]:
+    config = results.run.manifest.config
+    low, high = config.s11.match_band
+    fits = [each.fit for each in results.reflections if each.fit and not each.fit.is_poor]
+    fit = next(
+        (f for f in fits if f.probes.frequency_hz[0] <= low + 1 and f.probes.frequency_hz[-1] >= high - 1),
+        None,
     )
-    return [
-        _figure(
-            f"s11-by-probe-{what}",
-            f"S11 against probe {what}",
-            f"{caption}: the open guide with the assumed probe, by the full-wave model on a coarse mesh.",
-            [
-                Curve(f"{mm:g} mm", study.frequency_hz / 1e9, level, look)
-                for (mm, level), look in zip(family.items(), style.SERIES, strict=False)
-            ],
-            ("Frequency (GHz)", "S11 (dB)"),
-            ("frequency_ghz", "s11_db"),
-        )
-        for what, family, caption in families
+    study = probe_study(config, fit)
+    (lengths, positions), assumed = study.axes_mm, study.antenna.probe
+    assert assumed is not None
+    row, column = np.unravel_index(study.worst_db.argmin(), study.worst_db.shape)
+    points = [
+        _point("assumed probe", assumed.length_mm, assumed.from_back_mm, "s", "white"),
+        _point(
+            f"best, {format_number(study.worst_db.min())} dB", lengths[column], positions[row], "*", "yellow"
+        ),
     ]
+    if fit:
+        points.append(_point("your probe, fitted", fit.length_mm, fit.position_mm, "o", style.VERMILION))
+    caption = (
+        f"The worst S11 from {format_hertz(low)} to {format_hertz(high)} for every probe, by the full-wave "
+        f"model. Turning the ring moves the point sideways; only moving the feed block moves it up or down."
+    )
+    draw = partial(
+        map_plot,
+        "Match against the probe",
+        study.axes_mm,
+        study.worst_db,
+        points,
+        results.run.manifest.simulated and bool(fit),
+    )
+    series = {
+        f"{at:.1f} mm from the back plate": (lengths, levels)
+        for at, levels in zip(positions, study.worst_db, strict=True)
+    }
+    return [Figure("match-by-probe", caption, draw, ("probe_length_mm", "worst_s11_db"), series)]
 
 
-def _horn_figures(config: Config) -> list[Figure]:
+def _horn_figures(results: RunResults) -> list[Figure]:
+    config = results.run.manifest.config
     study, at = horn_study(config), format_hertz(config.design.frequency)
     width, height = study.aperture_mm
     families = (
@@ -95,11 +113,11 @@ def _horn_figures(config: Config) -> list[Figure]:
 EVIDENCE = {"Question 1": _probe_figures, "Question 2": _horn_figures}
 
 
-def _question(config: Config, notes: Notes, section: str, question: str) -> Iterator[Block]:
+def _question(results: RunResults, notes: Notes, section: str, question: str) -> Iterator[Block]:
     yield Heading(f"{section}: {question}")
     if section in EVIDENCE:
         try:
-            yield Figures(EVIDENCE[section](config))
+            yield Figures(EVIDENCE[section](results))
         except ValueError as error:  # a design too large to solve, or a probe that does not fit it
             yield Paragraph(
                 f"No evidence could be computed for this design ({str(error).splitlines()[0]}).", "note"
@@ -114,11 +132,11 @@ def _question(config: Config, notes: Notes, section: str, question: str) -> Iter
         )
 
 
-def course_additions(manifest: Manifest, notes: Notes) -> Additions:
-    config, questions = manifest.config, questions_for(manifest)
+def course_additions(results: RunResults, notes: Notes) -> Additions:
+    config, questions = results.run.manifest.config, questions_for(results.run.manifest)
     return Additions(
         before=[Heading("Worksheet"), Table((), worksheet_rows(config.design), "worksheet")],
-        after=[block for each in questions.items() for block in _question(config, notes, *each)],
+        after=[block for each in questions.items() for block in _question(results, notes, *each)],
         answered=questions,
         target_deg=partial(target_deg, config),
     )

@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labctl.analysis.probe_fit import ProbeFit
 from labctl.config import Config
-from theory.basics import Array, Plane, amplitude_db
-from theory.bricks import DRAFT, Kit, draft_field, with_probe
-from theory.layers import LayeredAntenna, reflection_on_mesh
+from theory.basics import Array, Plane
+from theory.bricks import Kit, draft_field
+from theory.layers import LayeredAntenna
+from theory.probe_map import ProbeMap
 
-LENGTH_STEP_MM = 2.0
-POSITION_STEP_LAYERS = 2
+MAP_STEP_MM = 0.5
 
 
 @dataclass(frozen=True)
 class ProbeStudy:
-    frequency_hz: Array
-    by_length: dict[float, Array]  # S11 in dB
-    by_position: dict[float, Array]
+    antenna: LayeredAntenna
+    axes_mm: tuple[Array, Array]  # lengths, and distances from the back plate
+    worst_db: Array  # a row for each distance
 
 
 @dataclass(frozen=True)
@@ -34,20 +35,16 @@ def _kit(config: Config) -> Kit:
     return Kit.for_worksheet(config.design.worksheet(), config.design.pitch_mm, config.design.layer_mm)
 
 
-def probe_study(config: Config) -> ProbeStudy:
-    """Of the worksheet's open guide, on the draft mesh."""
-    probe, frequency_hz = config.design.probe, np.linspace(*config.s11.match_band, 86)
-    guide = _kit(config).build(probe=probe)
-
-    def family(key: str, step: float) -> dict[float, Array]:
-        curves = {}
-        for value in (getattr(probe, key) + n * step for n in (-1, 0, 1)):
-            if changed := with_probe(guide, **{key: value}):
-                curves[value] = amplitude_db(reflection_on_mesh(changed, frequency_hz, DRAFT))
-        return curves
-
-    by_position = family("from_back_mm", POSITION_STEP_LAYERS * config.design.layer_mm)
-    return ProbeStudy(frequency_hz, family("length_mm", LENGTH_STEP_MM), by_position)
+def probe_study(config: Config, fit: ProbeFit | None) -> ProbeStudy:
+    """Of the antenna whose S11 was fitted, or else of the worksheet's open guide."""
+    band_hz = config.s11.match_band
+    probes = (
+        fit.probes
+        if fit
+        else ProbeMap.of(_kit(config).build(probe=config.design.probe), np.linspace(*band_hz, 69))
+    )
+    axes_mm = probes.axes(MAP_STEP_MM)
+    return ProbeStudy(probes.antenna, axes_mm, probes.worst_db(*axes_mm, band_hz))
 
 
 def horn_study(config: Config) -> HornStudy:

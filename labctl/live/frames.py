@@ -28,6 +28,7 @@ class TuneFrame:
     worst_now_db: float
     worst_best_db: float
     keys: str
+    advice: str = ""
 
 
 Frame = ScanFrame | TuneFrame

@@ -1,5 +1,7 @@
 """Frames drawn in Braille dots."""
 
+import textwrap
+
 import numpy as np
 from rich.text import Text
 
@@ -84,7 +86,8 @@ def _scan(frame: ScanFrame, width: int, height: int) -> list[Text]:
 
 
 def _tune(frame: TuneFrame, width: int, height: int) -> list[Text]:
-    columns, rows = max(min(width - 8, 100), 20), max(min(height - 9, 16), 4)
+    advice = textwrap.wrap(frame.advice, max(width - 1, 20))
+    columns, rows = max(min(width - 8, 100), 20), max(min(height - 9 - len(advice), 16), 4)
     dots, frequency = _Dots(columns, rows), np.array(frame.frequency_ghz)
     low, high = frequency[[0, -1]]
     centres = np.linspace(low, high, columns)
@@ -114,7 +117,7 @@ def _tune(frame: TuneFrame, width: int, height: int) -> list[Text]:
         )
         for row in range(3)
     ]
-    return [*large, *plot, axis, Text(frame.keys)]
+    return [*large, *plot, axis, *(Text(line, "bold") for line in advice), Text(frame.keys)]
 
 
 def render(frame: Frame, width: int, height: int) -> Text:

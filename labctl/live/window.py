@@ -36,7 +36,7 @@ def _scan_view(figure: Canvas, first: ScanFrame) -> Update:
 
 def _tune_view(figure: Canvas, first: TuneFrame) -> Update:
     axes = figure.add_axes(
-        (0.11, 0.2, 0.85, 0.56), xlabel="Frequency (GHz)", ylabel="S11 (dB)", ylim=(-40, 2)
+        (0.11, 0.28, 0.85, 0.48), xlabel="Frequency (GHz)", ylabel="S11 (dB)", ylim=(-40, 2)
     )
     axes.set_xlim(first.frequency_ghz[0], first.frequency_ghz[-1])
     axes.axvspan(*first.band_ghz, color=style.BLUE, alpha=0.1, linewidth=0)
@@ -48,6 +48,7 @@ def _tune_view(figure: Canvas, first: TuneFrame) -> Update:
     axes.legend(loc="lower left")
     large = figure.text(0.11, 0.8, "", size=42, weight="bold", color=style.BLUE)
     beside = figure.text(0.96, 0.8, "", size=12, ha="right")
+    advice = figure.text(0.5, 0.11, "", ha="center", size=10.5, weight="bold", wrap=True)
     keys = figure.text(0.5, 0.03, "", ha="center", size=10)
 
     def update(frame: TuneFrame) -> None:
@@ -57,6 +58,7 @@ def _tune_view(figure: Canvas, first: TuneFrame) -> Update:
         beside.set_text(
             f"the worst in the shaded band\nbest so far: {format_number(frame.worst_best_db, 1, ' dB')}"
         )
+        advice.set_text(frame.advice)
         keys.set_text(frame.keys)
 
     return update

@@ -3,15 +3,20 @@
 import numpy as np
 
 from drivers import SweepSetup
+from labctl.analysis.probe_fit import fit_on, fitted_points, refined
+from labctl.analysis.tuning_advice import Advice, advice_from
 from labctl.config import Config, Subject
+from labctl.errors import InputError
 from labctl.measure.station import Station
 from labctl.runs.calibration import Calibration
-from theory import LayeredAntenna
+from theory import LayeredAntenna, ModelError
 from theory.basics import Array, amplitude_db
 from theory.bricks import PROBE_STEP_MM, with_probe
+from theory.probe_map import ProbeMap
 
 STARTS_SHORT_BY = 4  # turns, so that a rehearsal has something to find
 AS_GOOD_DB = 0.2
+SAME_TRACE = 0.003  # rms; a smaller change is noise, and the advice stands
 
 
 class Tuner:
@@ -36,6 +41,26 @@ class Tuner:
         has_ring = station.server and isinstance(antenna, LayeredAntenna) and antenna.probe
         self._simulated = antenna if has_ring and isinstance(antenna, LayeredAntenna) else None
         self._simulated_at_best = self._simulated
+        self._antenna, self._has_phase, self._layer_mm = antenna, setup.has_phase, config.design.layer_mm
+        self._probes: ProbeMap | None = None
+        self._advised: tuple[Array, Advice | None] | None = None
+
+    def advice(self) -> Advice | None:
+        """For the last sweep; None for an antenna with no probe to fit. The first call solves for a while."""
+        if self._advised is None or np.sqrt(np.mean(np.abs(self.now - self._advised[0]) ** 2)) > SAME_TRACE:
+            try:
+                self._advised = self.now, self._fresh_advice()
+            except (InputError, ModelError):
+                self._advised = self.now, None
+        return self._advised[1]
+
+    def _fresh_advice(self) -> Advice:
+        used = fitted_points(self._antenna, self.frequency_hz)
+        assert isinstance(self._antenna, LayeredAntenna)
+        probes = self._probes or ProbeMap.of(self._antenna, self.frequency_hz[used])
+        fit = refined(fit_on(probes, self.now[used], self._has_phase))
+        self._probes = fit.probes
+        return advice_from(fit, self.band_hz, self._layer_mm)
 
     def worst_db(self, values: Array) -> float:
         return float(amplitude_db(values[self._in_band]).max())

@@ -1,8 +1,12 @@
 """The report's figures of a sweep over frequency."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from labctl.analysis.reflection import Reflection
 from labctl.data import Sweep
 from labctl.report import style
 from labctl.report.content import Figure
@@ -50,3 +54,27 @@ def reflection_figures(
         draw = partial(smith_plot, title, on_chart, ends, sweep.simulated)
         figures.append(Figure(f"{stem}-smith", caption, draw, ("real", "imaginary"), series_of(on_chart)))
     return figures
+
+
+def explained_figures(
+    stem: str, title: str, found: Reflection, band_hz: tuple[float, float] | None
+) -> list[Figure]:
+    """With the prediction for the assumed probe, and the fit unless it is poor."""
+    others = (
+        []
+        if found.predicted is None
+        else [("full wave, assumed probe", found.predicted, style.CLOSED_FORM | {"zorder": 5})]
+    )
+    fit, note = found.fit, ""
+    if fit and not fit.is_poor and found.sweep.reference_ohm == 50:
+        curve = np.full(len(found.sweep.values), np.nan, complex)
+        known = fit.probes.frequency_hz
+        inside = (found.sweep.frequency_hz >= known[0]) & (found.sweep.frequency_hz <= known[-1])
+        # The cable's delay turns the curve too fast to interpolate, so it is taken out and put back.
+        turn = -2j * np.pi * (fit.delay_ns or 0) * 1e-9
+        hertz = found.sweep.frequency_hz[inside]
+        curve[inside] = np.interp(hertz, known, fit.curve * np.exp(-turn * known)) * np.exp(turn * hertz)
+        others.append(("fitted probe and cable", curve, style.FITTED))
+        note = " The fitted curve was made to agree, so its agreement proves nothing and is not scored."
+    first, *rest = reflection_figures(stem, title, found.sweep, band_hz, found.antenna, others)
+    return [replace(first, caption=first.caption + note), *rest]

@@ -7,11 +7,11 @@ from labctl.analysis import summary
 from labctl.analysis.gain import Gain
 from labctl.analysis.results import PatternResult, ReflectionResult, RunResults
 from labctl.analysis.score import AGREES, HPBW_LIMIT, MARGINAL, POINTS_PER_LIMIT, RMS_LIMIT_DB
-from labctl.report import pattern_figures, style
+from labctl.report import pattern_figures
 from labctl.report.content import Answer, Block, Document, Figures, Heading, Paragraph, Table
 from labctl.report.markdown import nodes_of
 from labctl.report.provenance import provenance
-from labctl.report.reflection_figures import reflection_figures
+from labctl.report.reflection_figures import explained_figures
 from labctl.runs.calibration import calibration_in_words
 from labctl.runs.manifest import Manifest, local_time
 from labctl.runs.notes import Notes
@@ -121,24 +121,12 @@ def _summary(results: RunResults, additions: Additions) -> Iterator[Block]:
 
 
 def _reflection(result: ReflectionResult, manifest: Manifest) -> Iterator[Block]:
-    title, sweep, antenna = manifest.caption(result.step), result.sweep, result.antenna
-    traces = []
-    rows = summary.reflection_rows(sweep, result.match)
-    if result.predicted is not None:
-        traces.append(("full wave, assumed probe", result.predicted, style.CLOSED_FORM | {"zorder": 5}))
-        rows.append(
-            (
-                "RMS error of |S11|",
-                f"{result.rms_error:.3f}, against a prediction that rests on the assumed probe",
-            )
-        )
+    title, rows = manifest.caption(result.step), summary.explained_rows(result)
     if result.step.calibrated is False:
         rows.append(("Calibration", "none by the user, so the trace includes the cable"))
     elif result.step.calibration:
         rows.append(("Calibration", calibration_in_words(True, result.step.calibration)))
-    figures = reflection_figures(
-        result.step.id, title, sweep, manifest.config.s11.match_band, antenna, traces
-    )
+    figures = explained_figures(result.step.id, title, result, manifest.config.s11.match_band)
     yield from (Heading(title), Figures(figures), Table((), rows, f"{result.step.id}-figures"))
 
 

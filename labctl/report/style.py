@@ -29,6 +29,7 @@ SWEPT: Look = {"color": BLUE, "linewidth": 1.7, "zorder": 4}
 RAW: Look = {"color": GREY, "marker": "x", "markersize": 3, "markeredgewidth": 0.7, "linewidth": 0}
 PREDICTED: Look = {"color": "#1b1f24", "linewidth": 1.3, "zorder": 3}
 CLOSED_FORM: Look = {"color": VERMILION, "linewidth": 1.2, "linestyle": "--"}
+FITTED: Look = {"color": "#1b1f24", "linewidth": 1.3, "linestyle": ":", "zorder": 6}
 SERIES: tuple[Look, ...] = tuple(
     {"color": colour, "linestyle": dash, "linewidth": 1.5}
     for colour, dash in (

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure as Canvas
 from labctl.analysis.match import MATCHED_DB
 from labctl.report import style
 from labctl.report.style import Curve
+from theory.basics import Array
 
 
 def _axes(figure: Canvas, curves: list[Curve], x_label: str, y_label: str) -> Axes:
@@ -22,6 +23,23 @@ def _axes(figure: Canvas, curves: list[Curve], x_label: str, y_label: str) -> Ax
 def line_plot(title: str, curves: list[Curve], x_label: str, y_label: str) -> Canvas:
     figure = style.canvas(title, simulated=False)
     _axes(figure, curves, x_label, y_label)
+    return figure
+
+
+def map_plot(
+    title: str, axes_mm: tuple[Array, Array], level_db: Array, points: list[Curve], simulated: bool
+) -> Canvas:
+    """The worst match, with a row of `level_db` for each of the second axis's values."""
+    figure = style.canvas(title, simulated)
+    axes = _axes(figure, points, "Probe length (mm)", "Distance from the back plate (mm)")
+    left, bottom, width, height = axes.get_position().bounds
+    axes.set_position((left, bottom, width - 0.15, height))
+    axes.grid(False)
+    steps = np.arange(np.floor(level_db.min()), 0.1, 1 if level_db.min() > -14 else 2)
+    filled = axes.contourf(*axes_mm, np.minimum(level_db, 0), np.unique(np.r_[steps, 0]), cmap="Blues_r")
+    figure.colorbar(
+        filled, figure.add_axes((left + width - 0.125, bottom, 0.025, height)), label="Worst S11 (dB)"
+    )
     return figure
 
 

@@ -1,0 +1,70 @@
+"""The fit and the tuning advice. The truth is openEMS's, which shares no code with the model."""
+
+import numpy as np
+import pytest
+
+from benchmarks.fit import BAND_HZ, HERTZ, shortfalls_db, sweeps, through_cable
+from labctl import InputError, Sweep, compare, fit, load_antenna
+from labctl.analysis.probe_fit import fit_probe
+from labctl.analysis.tuning_advice import advice_from
+from labctl.formats.touchstone import touchstone_text
+
+UNKNOWN = sweeps("unknown")
+GUIDE = load_antenna("waveguide")
+
+
+@pytest.mark.parametrize("has_phase", [True, False])
+@pytest.mark.parametrize(("probe", "delay_ns"), list(zip(UNKNOWN, np.linspace(1, 10, 6), strict=True)))
+def test_it_finds_a_probe_that_it_was_not_told(probe, delay_ns, has_phase):
+    found = fit(through_cable(UNKNOWN[probe], delay_ns, has_phase), GUIDE)
+    assert abs(found["probe_from_back_mm"] - probe[0]) < min(1.5, found["probe_from_back_interval_mm"])
+    assert abs(found["probe_length_mm"] - probe[1]) < min(0.75, found["probe_length_interval_mm"])
+    assert found["cable_delay_ns"] == (pytest.approx(delay_ns, abs=0.05) if has_phase else None)
+    assert not found["poor"]
+    assert found["unique"] or not has_phase
+
+
+@pytest.mark.parametrize("has_phase", [True, False])
+@pytest.mark.parametrize("start_mm", [7, 11, 16])
+def test_the_advice_reaches_the_best_match_in_three_turns(start_mm, has_phase):
+    assert shortfalls_db(start_mm, has_phase)[-1] < 0.5
+
+
+def test_the_advice_says_when_the_feed_block_must_move():
+    far, near = (
+        advice_from(fit_probe(through_cable(values, 2, True), GUIDE), BAND_HZ, 3)
+        for values in (UNKNOWN[22, 11], sweeps("lengths")[14, 12])
+    )
+    assert far.move_mm < 0
+    assert "towards the back plate" in far.text
+    assert near.move_mm is None or abs(near.move_mm) < abs(far.move_mm)
+
+
+@pytest.mark.parametrize(
+    "values", [0.3 * np.exp(-1j * HERTZ / 1e8), np.roll(UNKNOWN[18, 13.5], -45), -np.ones(201) + 0.01j]
+)
+def test_a_trace_of_something_else_is_a_poor_fit(values):
+    found = fit(Sweep(frequency_hz=HERTZ, values=values, has_phase=True, parameter="S11"), GUIDE)
+    assert "poor_fit" in found["finding_codes"]
+
+
+def test_a_short_probe_without_phase_is_not_unique():
+    assert fit(through_cable(sweeps("lengths")[14, 7], 2, False), GUIDE)["finding_codes"] == [
+        "fit_not_unique"
+    ]
+
+
+def test_the_commands(labctl, tmp_path):
+    sweep = through_cable(UNKNOWN[18, 13.5], 4.0, True)
+    (tmp_path / "a.s1p").write_text(touchstone_text(sweep, []))
+    found = labctl("fit", "a.s1p", "--antenna", "waveguide", "--out", "mine.toml", "--json").json
+    assert load_antenna("mine.toml").probe.length_mm == round(found["probe_length_mm"], 2)
+    assumed, fitted = (
+        labctl("compare", "a.s1p", "--antenna", name, "--json").json for name in ("waveguide", "mine.toml")
+    )
+    assert fitted["s11_rms_error"] < assumed["s11_rms_error"] / 2
+    assert "score" not in assumed
+    assert compare(sweep, GUIDE)["fit"]["cable_delay_ns"] == pytest.approx(assumed["fit"]["cable_delay_ns"])
+    assert "no probe" in labctl("fit", "a.s1p", "--antenna", "open_guide").refusal()
+    with pytest.raises(InputError, match="needs 12 points"):
+        fit(Sweep(frequency_hz=HERTZ[:50], values=sweep.values[:50], has_phase=True, parameter="S11"), GUIDE)

@@ -14,11 +14,11 @@ from filelock import FileLock, Timeout
 
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
+from labctl.formats.touchstone import TWO_PORT_ORDER, touchstone_text
 from labctl.runs import calibration, tidy, wire_log
 from labctl.runs.manifest import FORMAT_VERSION, Manifest, Step, now
 from labctl.text import TEMPORARY_SUFFIX, decode, is_junk, read_bytes, rename, write_whole
 from labctl.toml_files import validate
-from labctl.formats.touchstone import TWO_PORT_ORDER, touchstone_text
 from theory.basics import Array
 
 MANIFEST, LOCK, SUPERSEDED = "manifest.json", ".lock", "superseded"
@@ -40,7 +40,7 @@ class Visit:
 
 
 def is_unused(path: Path) -> bool:
-    """Whether a folder holds nothing, or only what comes before a run's first file, such as its calibration."""
+    """Whether a folder holds nothing, or only what precedes a run's first file, such as a calibration."""
     if not path.exists():
         return True
     if not path.is_dir():
@@ -200,7 +200,11 @@ class RunFolder:
 
     def save_imported_scan(self, step: Step, scan: Scan) -> None:
         self._store(step, self.path / f"{step.id}.csv", "".join(tidy.scan_csv(scan)))
-        if scan.repeat and np.isfinite([*scan.repeat, scan.frequency_hz]).all() and step.parameter in TWO_PORT_ORDER:
+        if (
+            scan.repeat
+            and np.isfinite([*scan.repeat, scan.frequency_hz]).all()
+            and step.parameter in TWO_PORT_ORDER
+        ):
             for place, values in zip((BEFORE, AFTER), scan.repeat, strict=True):
                 self.save_visit(step, place, Visit(0.0, None, scan.frequency_hz, values))
 

@@ -1,0 +1,1 @@
+"""labctl's own store: the run folder and what it holds."""

@@ -5,16 +5,16 @@ from scipy.interpolate import CubicSpline
 from scipy.special import jv
 
 from theory.basics import Array, gauss_nodes
-from theory.farfield import FieldFunction, from_ludwig3
+from theory.farfield import FieldFunction, from_ludwig3, ludwig3
 
 AZIMUTHS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 NEGLIGIBLE = 1e-5
 SAMPLES_PER_LOBE = 12
 
 
-def radial_nodes(radius: float, k: float) -> tuple[Array, Array]:
+def radial_nodes(radius: float, k: float, inner: float = 0.0) -> tuple[Array, Array]:
     """Radii as a column, and the area of the ring that each stands for."""
-    rho, weight = gauss_nodes(0, radius, int(0.7 * k * radius) + 32)
+    rho, weight = gauss_nodes(inner, radius, int(0.7 * k * radius) + 32)
     return rho[:, None], 2 * np.pi * rho * weight
 
 
@@ -44,8 +44,9 @@ def boresight(components: FieldFunction) -> float:
     return float(np.sum(np.abs(components(np.zeros(1), np.zeros(1))) ** 2))
 
 
-def cross_polar_db(components: FieldFunction, lobe: float) -> float:
-    """The highest cross-polar level at φ = 45°, where it peaks, against boresight. `lobe` is λ/D."""
+def cross_polar_db(components: FieldFunction, lobe: float, azimuth: float = np.pi / 4) -> float:
+    """The highest cross-polar level against boresight; a symmetric antenna's is at 45°. `lobe` is λ/D."""
     theta = np.linspace(0, min(5 * lobe, np.pi / 2), 400)
-    e_theta, e_phi = components(theta, np.full(len(theta), np.pi / 4))
-    return float(10 * np.log10(max(np.max(np.abs(e_theta - e_phi) ** 2) / 2 / boresight(components), 1e-15)))
+    phi = np.full(len(theta), azimuth)
+    _, cross = ludwig3(*components(theta, phi), phi)
+    return float(10 * np.log10(max(np.max(np.abs(cross) ** 2) / boresight(components), 1e-15)))

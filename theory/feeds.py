@@ -2,6 +2,7 @@
 
 from theory.antenna import Antenna
 from theory.apertures import CircularAperture, RectangularAperture
+from theory.biconical import Biconical
 from theory.diagonal import DiagonalHorn
 from theory.dipole import Dipole, InfinitesimalDipole
 from theory.horn import OpenWaveguide, PyramidalHorn
@@ -20,5 +21,6 @@ _REGISTERED: tuple[type[Antenna], ...] = (
     CircularAperture,
     Dipole,
     InfinitesimalDipole,
+    Biconical,
 )
 FEEDS: dict[str, type[Antenna]] = {kind.model_fields["kind"].default: kind for kind in _REGISTERED}

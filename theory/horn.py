@@ -32,6 +32,11 @@ class GuideFed(Antenna):
     def cutoff_hz(self) -> float:
         return guide.te10_cutoff_hz(self.guide_mm[0] * MM)
 
+    @property
+    def modes(self) -> list[guide.Mode]:
+        """The feed's lowest modes, as far as their cut-offs are known."""
+        return guide.rectangular_modes(self.guide_mm[0] * MM, self.guide_mm[1] * MM)
+
     def feed_warnings(self, frequency_hz: float) -> tuple[str, ...]:
         return guide.overmoded(self.guide_mm[0] * MM, self.guide_mm[1] * MM, frequency_hz)
 

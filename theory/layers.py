@@ -1,5 +1,6 @@
 """An antenna as it was built from bricks, solved with its steps and outside walls."""
 
+import warnings
 from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
@@ -12,6 +13,7 @@ from theory.basics import LIGHT_SPEED, MM, Array, ModelError, Plane, wavenumber
 from theory.farfield import AZIMUTH, cut_directions, ludwig3
 from theory.fullwave import memo
 from theory.fullwave.solution import Solution
+from theory.guide import Mode, ridged_cutoff_hz
 from theory.horn import GuideFed, OpenWaveguide, PyramidalHorn
 from theory.stack import Layer, Probe, Stack
 
@@ -47,11 +49,33 @@ class LayeredAntenna(GuideFed):
         return self.layers[-1].inner_mm
 
     @property
+    def cutoff_hz(self) -> float:
+        return self._ridged_cutoff()[0] or super().cutoff_hz
+
+    @property
+    def modes(self) -> list[Mode]:
+        is_ridged = self.stack.rings[0].ridge is not None
+        return [Mode("TE", 1, 0, self.cutoff_hz)] if is_ridged else super().modes
+
+    def _ridged_cutoff(self) -> tuple[float | None, tuple[str, ...]]:
+        """None if the feed has no ridge; and what the formula warns of."""
+        feed = self.stack.rings[0]
+        if feed.ridge is None:
+            return None, ()
+        sizes = (*feed.inner_mm, feed.ridge.width_mm, feed.faces_mm[1] - feed.faces_mm[0])
+        width, height, ridge_width, gap = (size * MM for size in sizes)
+        with warnings.catch_warnings(record=True, action="always") as doubts:
+            cutoff_hz = ridged_cutoff_hz(width, height, ridge_width, gap, feed.ridge.count)
+        return cutoff_hz, tuple(str(doubt.message) for doubt in doubts or ())
+
+    @property
     def connector_mm(self) -> float | None:
         return self.stack.z_mm[-1] - self.probe.from_back_mm if self.probe else None
 
     def smooth(self) -> OpenWaveguide | PyramidalHorn:
         """The horn with the same feed, aperture and flare length, and straight thin walls."""
+        if any(layer.ridge for layer in self.layers):
+            raise ModelError(f"{self.label} has ridges, so only the fullwave model describes it")
         if self.opening_mm == self.guide_mm:
             return OpenWaveguide(name=self.name, feed_mm=self.guide_mm)
         if self.opening_mm[0] < self.guide_mm[0] or self.opening_mm[1] < self.guide_mm[1]:
@@ -73,7 +97,7 @@ class LayeredAntenna(GuideFed):
             abs(radiation.figures["power_balance"] - 1) > 0.01,
             "the solution does not conserve power; do not trust it",
         )
-        return replace(radiation, warnings=assumed + unbalanced)
+        return replace(radiation, warnings=assumed + unbalanced + self._ridged_cutoff()[1])
 
     def radiation_of(self, found: Solution, frequency_hz: float) -> Radiation:
         radiated = found.radiated

@@ -1,6 +1,7 @@
-"""The front-fed paraboloid, by geometrical optics to its aperture and integration from there."""
+"""Paraboloids, by geometrical optics to the aperture and integration from there."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -19,21 +20,29 @@ from theory.basics import (
     wavelength,
     wavenumber,
 )
+from theory.farfield import FieldFunction
 from theory.feeds import FEEDS
 
 FeedField = Callable[[Array, Array], tuple[Array, Array]]  # co- and cross-polar, in any scale
 
+FEWEST_WAVELENGTHS = 10  # across a mirror, for rays to describe it
+LARGEST_FEED = 0.2  # of the diameter, which is 4 % of the area
 
-def _power_within(feed: FeedField, low: float, high: float) -> float:
+
+def power_within(feed: FeedField, low: float, high: float) -> float:
     theta, weight = gauss_nodes(low, high, 200)
     co, cross = feed(theta[:, None], disc.AZIMUTHS)
     return float(2 * np.pi * (weight * np.sin(theta)) @ np.mean(np.abs(co) ** 2 + np.abs(cross) ** 2, axis=1))
 
 
-class Reflector(Antenna):
+def total_power(feed: FeedField) -> float:
+    """Summed in two halves, since a cosine feed ends at 90°."""
+    return power_within(feed, 0, np.pi / 2) + power_within(feed, np.pi / 2, np.pi)
+
+
+class Dish(Antenna):
     """The feed is a field of cos θ to the `feed_exponent`, or an antenna phased about the focus."""
 
-    kind: Literal["reflector"] = "reflector"
     diameter_mm: Positive
     focal_length_mm: Positive
     feed_exponent: Annotated[NonNegative, Field(le=1000)] | None = None
@@ -83,22 +92,31 @@ class Reflector(Antenna):
             shift = np.exp(-2j * np.pi * centre / lam * np.cos(theta))
             return co * shift, cross * shift
 
-        return focused, (
-            *(f"feed: {warning}" for warning in field.warnings),
-            *warn_if(
-                self.feed.size_m > 0.2 * self.size_m,
-                "the feed shadows much of the dish, which is not modelled",
-            ),
-            *warn_if(
-                self.focal_length_mm * MM < self.feed.size_m**2 / lam, "the dish is in the feed's near field"
-            ),
+        return focused, tuple(f"feed: {warning}" for warning in field.warnings)
+
+    def _limits(self, frequency_hz: float, feed_distance_mm: float) -> tuple[str, ...]:
+        lam = wavelength(frequency_hz)
+        is_near = self.feed is not None and feed_distance_mm * MM < self.feed.size_m**2 / lam
+        return warn_if(is_near, "the dish is in the feed's near field") + warn_if(
+            self.size_m < FEWEST_WAVELENGTHS * lam,
+            f"the dish is under {FEWEST_WAVELENGTHS} wavelengths across, too small for rays",
         )
 
-    def radiate(self, frequency_hz: float, model: str) -> Radiation:
-        radius, focal, k = self.size_m / 2, self.focal_length_mm * MM, wavenumber(frequency_hz)
+    def _figures(self, components: FieldFunction, k: float, spillover: float) -> dict[str, float]:
+        around = k * self.size_m / 2
+        efficiency = disc.boresight(components) / around**2
+        return {
+            "spillover_efficiency": spillover,
+            "taper_efficiency": efficiency / spillover,
+            "aperture_efficiency": efficiency,
+            "cross_polar_db": disc.cross_polar_db(components, np.pi / around),
+        }
+
+    def _fed_on_axis(self, frequency_hz: float, focal: float, shadow: float = 0.0) -> Radiation:
+        """A paraboloid of this focal length, dark within the radius `shadow`. Both are in metres."""
+        radius, k = self.size_m / 2, wavenumber(frequency_hz)
         feed, warnings = self._feed_field(frequency_hz)
-        edge = 2 * np.arctan(radius / (2 * focal))
-        total = _power_within(feed, 0, np.pi / 2) + _power_within(feed, np.pi / 2, np.pi)
+        edge, total = 2 * np.arctan(radius / (2 * focal)), total_power(feed)
         lit = edge if self.feed else min(edge, np.pi / 2)
 
         def at_aperture(rho: Array) -> tuple[Array, Array]:
@@ -107,23 +125,27 @@ class Reflector(Antenna):
             spreading = (focal + rho**2 / (4 * focal)) * np.sqrt(total)
             return co / spreading, -cross / spreading
 
-        rho, areas = disc.radial_nodes(2 * focal * np.tan(lit / 2), k)
+        rho, areas = disc.radial_nodes(2 * focal * np.tan(lit / 2), k, shadow)
         components = disc.disc_field(rho, areas, *at_aperture(rho), k)
         middle, rim = np.sqrt(np.mean(np.abs(at_aperture(np.array([[0.0], [radius]]))[0]) ** 2, axis=1))
-        spillover, efficiency = (
-            _power_within(feed, 0, lit) / total,
-            disc.boresight(components) / (k * radius) ** 2,
-        )
         figures = {
             "edge_angle_deg": float(np.degrees(edge)),
             "edge_taper_db": float(amplitude_db(rim) - amplitude_db(middle)),
-            "spillover_efficiency": spillover,
-            "taper_efficiency": efficiency / spillover,
-            "aperture_efficiency": efficiency,
-            "cross_polar_db": disc.cross_polar_db(components, np.pi / (k * radius)),
         }
-        small = warn_if(
-            self.size_m < 10 * wavelength(frequency_hz),
-            "the dish is under 10 wavelengths across, too small for rays",
+        spillover = power_within(feed, 0, lit) / total
+        return Radiation(components, warnings, figures | self._figures(components, k, spillover))
+
+
+class Reflector(Dish):
+    """A paraboloid with its feed in front of it, on the axis."""
+
+    kind: Literal["reflector"] = "reflector"
+
+    def radiate(self, frequency_hz: float, model: str) -> Radiation:
+        found = self._fed_on_axis(frequency_hz, self.focal_length_mm * MM)
+        shadowed = warn_if(
+            self.feed and self.feed.size_m > LARGEST_FEED * self.size_m,
+            "the feed shadows much of the dish, which is not modelled",
         )
-        return Radiation(components, warnings + small, figures)
+        limits = self._limits(frequency_hz, self.focal_length_mm)
+        return replace(found, warnings=found.warnings + shadowed + limits)

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
 from theory.basics import NonNegative, Pair, Positive, Value
+
+
+class Ridge(Value):
+    """A bar along the middle of both wide walls, or with a `count` of 1, of the one opposite the probe."""
+
+    width_mm: Positive
+    height_mm: Positive
+    count: Literal[1, 2] = 2
 
 
 class Layer(Value):
@@ -15,6 +23,7 @@ class Layer(Value):
     inner_mm: tuple[NonNegative, NonNegative]
     outer_mm: Pair
     length_mm: Positive
+    ridge: Ridge | None = None
 
     @model_validator(mode="after")
     def _has_walls(self) -> Self:
@@ -24,15 +33,37 @@ class Layer(Value):
             raise ValueError(
                 f"outer_mm {list(self.outer_mm)} must be larger than inner_mm {list(self.inner_mm)}"
             )
+        ridge, (width, height) = self.ridge, self.inner_mm
+        if ridge and (ridge.width_mm >= width or ridge.count * ridge.height_mm >= height):
+            raise ValueError(f"the ridge must leave room in the {width:g} × {height:g} mm opening")
         return self
 
     @property
     def is_plate(self) -> bool:
         return self.inner_mm == (0, 0)
 
+    @property
+    def faces_mm(self) -> tuple[float, float]:
+        """The y of the metal below and above the axis: the wide walls, or the ridges on them."""
+        half = self.inner_mm[1] / 2
+        if self.ridge is None:
+            return -half, half
+        return -half + self.ridge.height_mm * (self.ridge.count - 1), half - self.ridge.height_mm
+
+    @property
+    def ridges_mm(self) -> list[tuple[float, float, float, float]]:
+        """Each ridge's cross-section: the x and y of its lower left corner, its width and its height."""
+        if (ridge := self.ridge) is None:
+            return []
+        bottoms = (self.faces_mm[1], -self.inner_mm[1] / 2)[: ridge.count]
+        return [(-ridge.width_mm / 2, y, ridge.width_mm, ridge.height_mm) for y in bottoms]
+
 
 class Probe(Value):
-    """A square post in the middle of the wall at y = −b/2, fed by a 50 Ω port across the gap at its foot."""
+    """A square post in the middle of the wall at y = −b/2, fed by a 50 Ω port across the gap at its foot.
+
+    Where that wall has a ridge, the post stands on the ridge.
+    """
 
     from_back_mm: Positive
     length_mm: Positive
@@ -68,10 +99,15 @@ class Stack:
         """How far the feed keeps its cross-section."""
         length = 0.0
         for ring in self.rings:
-            if ring.inner_mm != self.guide_mm:
+            if ring.inner_mm != self.guide_mm or ring.ridge != self.rings[0].ridge:
                 break
             length += ring.length_mm
         return length
+
+    @property
+    def is_mirrored_in_y(self) -> bool:
+        """Apart from the probe."""
+        return all(layer.ridge is None or layer.ridge.count == 2 for layer in self.layers)
 
     @property
     def z_mm(self) -> list[float]:
@@ -97,10 +133,13 @@ class Stack:
                 if inside.outer_mm[0] < around.inner_mm[0] and inside.outer_mm[1] < around.inner_mm[1]:
                     raise ValueError(f"layers[{number}] does not touch the layer below it")
         if probe := self.probe:
-            width, height = self.guide_mm
+            feed = self.rings[0]
+            width = feed.ridge.width_mm if feed.ridge else self.guide_mm[0]
+            height = feed.faces_mm[1] - feed.faces_mm[0]
             if probe.length_mm >= height or probe.side_mm >= width:
                 raise ValueError(
-                    f"probe.length_mm and probe.side_mm must fit the {width:g} × {height:g} mm guide"
+                    f"probe.length_mm and probe.side_mm must fit the {width:g} × {height:g} mm "
+                    + ("gap at the ridge" if feed.ridge else "guide")
                 )
             if probe.from_back_mm + probe.side_mm / 2 >= self.guide_length_mm:
                 raise ValueError(

@@ -6,7 +6,7 @@ from scipy.ndimage import gaussian_filter1d
 from labctl.analysis.finding import Finding
 from labctl.data import Sweep
 from labctl.units import format_hertz
-from theory import Antenna
+from theory import Antenna, LayeredAntenna
 from theory.basics import Array
 from theory.horn import GuideFed
 
@@ -45,12 +45,14 @@ def reflection_findings(sweep: Sweep, antenna: Antenna, predicted: Array | None)
     ):
         return []
     width = antenna.guide_mm[0]
+    implied = f"a guide about {width * expected / seen:.0f} mm wide in place of {width:g} mm"
+    if isinstance(antenna, LayeredAntenna) and antenna.stack.rings[0].ridge:
+        implied = "another width of the guide, or other ridges"
     return [
         Finding(
             "guide_width",
             f"S11 falls from total reflection at {format_hertz(round(seen, -7))}, not "
-            f"{format_hertz(round(expected, -7))}, which implies a guide about "
-            f"{width * expected / seen:.0f} mm wide in place of {width:g} mm.",
+            f"{format_hertz(round(expected, -7))}, which implies {implied}.",
             "Measure the inside width and correct the antenna file; a much longer or shorter feed "
             "pin can do this too.",
         )

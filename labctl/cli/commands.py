@@ -134,10 +134,12 @@ def design(
     out: Annotated[Path, Option(metavar="DIR", help="Where the antenna files and drawings go.")] = Path(
         "design"
     ),
-    search: Annotated[
-        bool, Option("--search", help="Search for the best buildable horn and probe (minutes).")
-    ] = False,
+    search: Annotated[bool, Option("--search", help="Search for the best buildable horn and probe.")] = False,
     switch: Annotated[bool, Option("--switch", help="Make CONFIG name the files that are written.")] = False,
+    antenna: Annotated[
+        str | None,
+        Option("--antenna", metavar="ANTENNA", help="Draw and plan this antenna of layers instead."),
+    ] = None,
     gain: Annotated[
         float | None, Option(metavar="DBI", help="Smooth horn: the optimum one for this gain.")
     ] = None,
@@ -153,7 +155,14 @@ def design(
     json: o.Json = False,
 ) -> None:
     """Fill in the worksheet and plan the horn in bricks, or design a smooth horn."""
-    if all(option is None for option in (gain, hpbw_h, hpbw_e, kind, freq, feed_mm)):
+    is_smooth = any(option is not None for option in (gain, hpbw_h, hpbw_e, kind, freq, feed_mm))
+    if antenna and (is_smooth or search or switch):
+        raise BadParameter("--antenna plans that antenna as it is; only CONFIG, --out and --json go with it")
+    if antenna:
+        from labctl.cli.design import plan_antenna
+
+        plan_antenna(config, antenna, out, json)
+    elif not is_smooth:
         from labctl.cli.design import design_in_bricks
 
         design_in_bricks(config, out, search, switch, json)

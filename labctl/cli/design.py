@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from labctl.antenna_files import antenna_toml
+from labctl.antenna_files import antenna_toml, load_antenna
 from labctl.cli.output import remark, say, say_json, say_rows
 from labctl.cli.prompts import confirmed
 from labctl.cli.solving import cached_solves
-from labctl.config import Config, load_config
+from labctl.config import Config, DesignTargets, load_config
 from labctl.config.editing import antenna_files, name_antenna_files
 from labctl.course.targets import flares
 from labctl.course.worksheet import worksheet_rows
@@ -51,16 +51,39 @@ def say_figures(columns: dict[str, dict[str, float | None]]) -> None:
     say_rows([["", *columns], *cells])
 
 
-def _draw(out: Path, stem: str, antenna: LayeredAntenna, kit: Kit, block_mm: tuple[float, float]) -> None:
-    from labctl.course.drawings import FeedBlock, brick_plan, drawing
+def _draw(out: Path, stem: str, antenna: LayeredAntenna, kit: DesignTargets) -> None:
+    from labctl.course.brick_plan import brick_plan
+    from labctl.course.drawings import FeedBlock, drawing
     from labctl.report.single_plots import save_plot
 
-    block = FeedBlock.around(antenna.stack, block_mm, kit.layer_mm)
+    block = FeedBlock.around(antenna.stack, kit.feed_block_mm, kit.layer_mm)
     save_plot(out / f"{stem}.png", lambda: drawing(antenna.label, antenna.stack, block))
     save_plot(
         out / f"{stem}-bricks.png",
         lambda: brick_plan(antenna.label, antenna.stack, kit.pitch_mm, kit.layer_mm, block),
     )
+
+
+@cached_solves()
+def plan_antenna(config_path: Path | None, name: str, out: Path, as_json: bool) -> None:
+    """Draws any antenna of layers, with its brick plan."""
+    from labctl.course.brick_plan import check_buildable
+
+    targets, antenna = load_config(config_path).design, load_antenna(name)
+    if not isinstance(antenna, LayeredAntenna):
+        raise InputError(
+            f'{antenna.label} is of kind "{antenna.kind}", and only "layers" are built of bricks'
+        )
+    check_buildable(antenna.stack, targets.pitch_mm, targets.layer_mm)
+    figures, stem = figures_of(antenna.far_field(targets.frequency)), Path(name).stem
+    out.mkdir(parents=True, exist_ok=True)
+    _draw(out, stem, antenna, targets)
+    drawing, plan = out / f"{stem}.png", out / f"{stem}-bricks.png"
+    if as_json:
+        say_json({"drawing": str(drawing), "brick_plan": str(plan), "fullwave": figures})
+        return
+    say_figures({f"full wave at {format_hertz(targets.frequency)}": figures})
+    say(f"\nWrote {drawing} and {plan}")
 
 
 def _offer_to_switch(
@@ -137,7 +160,7 @@ def design_in_bricks(config_path: Path | None, out: Path, search: bool, switch: 
     worst_db = float(amplitude_db(worst_reflection(horn, band))) if search else None
     for stem, antenna in (("waveguide", guide), ("horn", horn)):
         save_antenna(out / f"{stem}.toml", antenna)
-        _draw(out, stem, antenna, kit, targets.feed_block_mm)
+        _draw(out, stem, antenna, targets)
 
     written = {out / "waveguide.toml": guide, out / "horn.toml": horn}
     assert horn.probe is not None

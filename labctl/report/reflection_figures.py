@@ -15,8 +15,7 @@ from labctl.report.style import Curve
 from labctl.report.sweep_plots import reflection_plot, smith_plot
 from labctl.units import format_hertz
 from theory import Antenna
-from theory.basics import MM, Array, amplitude_db
-from theory.guide import rectangular_modes
+from theory.basics import Array, amplitude_db
 from theory.horn import GuideFed
 
 
@@ -30,11 +29,7 @@ def reflection_figures(
 ) -> list[Figure]:
     """In dB, and on a Smith chart if there is phase. `others` are curves at the sweep's frequencies."""
     traces = [("measured", sweep.values, style.SWEPT), *others]
-    modes = (
-        rectangular_modes(antenna.guide_mm[0] * MM, antenna.guide_mm[1] * MM)
-        if isinstance(antenna, GuideFed)
-        else []
-    )
+    modes = antenna.modes if isinstance(antenna, GuideFed) else []
     cutoffs = {mode.name: mode.cutoff_hz for mode in modes}
     in_db = [
         Curve(name, sweep.frequency_hz / 1e9, amplitude_db(values), look) for name, values, look in traces

@@ -10,7 +10,8 @@ import pytest
 from labctl import load_antenna, load_config
 from labctl.config import Config
 from labctl.course import steps
-from labctl.course.drawings import FeedBlock, bricks_of
+from labctl.course.brick_plan import bricks_of
+from labctl.course.drawings import FeedBlock
 from labctl.course.targets import target_deg
 from labctl.runs.manifest import Manifest, plan
 from theory.bricks import Kit

@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 
 from labctl import load_antenna, load_config, read_measurement, run_experiment
+from labctl.antenna_files import antenna_toml
 from labctl.cache import DiskCache
+from labctl.course.brick_plan import bricks_of
 from labctl.toml_files import shipped_names
 from tests.rigs import DATA
 from theory import bricks
@@ -114,12 +116,14 @@ def test_every_kind_has_a_shipped_example():
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(shipped_names("antennas")) - {"horn", "handout_horn", "waveguide"})
+    "name", [name for name in shipped_names("antennas") if load_antenna(name).kind != "layers"]
 )
 def test_every_kind_is_simulated_and_compared_with_no_special_case(labctl, name):
-    subject = f'antennas = [{{ antenna = "{name}", planes = ["E"] }}]\nrange.distance_mm = 20000\n'
-    subject += "sim.room = { distance_mm = 20000, noise_dbm = -130 }\n"
-    Path("lab.toml").write_text(QUICK.replace("= 4", "= 2, start_deg = -90, stop_deg = 90") + subject)
+    distance, step = (2000000, 0.1) if name == "cassegrain" else (20000, 2)  # 4 m across, for a 0.8° beam
+    subject = f'antennas = [{{ antenna = "{name}", planes = ["E"] }}]\nrange.distance_mm = {distance}\n'
+    subject += f"sim.room = {{ distance_mm = {distance}, noise_dbm = -150 }}\n"
+    scan = f"= {step}, start_deg = {-45 * step}, stop_deg = {45 * step}"
+    Path("lab.toml").write_text(QUICK.replace("= 4", scan) + subject)
     run_experiment(load_config("lab.toml"), "run", simulated=True)
     assert labctl("compare", "run", "--antenna", name, "--json").json["score"] > 95
 
@@ -181,7 +185,7 @@ def test_a_damaged_cache_is_only_a_miss(tmp_path):
     stack, solves = load_antenna("waveguide").stack, []
 
     def solve():
-        with memo.solving(DiskCache(tmp_path), solves.append):
+        with memo.solving(DiskCache(tmp_path), lambda task, share: solves.append(task)):
             return memo.solution.__wrapped__(stack, 5.5e9, 0.5).s11
 
     first = solve()
@@ -298,3 +302,14 @@ def test_missing_readings_are_named_and_can_be_typed_in_at_the_bench(labctl, qui
         assert (found["patterns"][0]["mouth_mm"], found["patterns"][0]["finding_codes"]) == (22, [])
     Path("lab.toml").write_text(N9912A + 'antennas = [{ antenna = "horn", mouth_mm = 21 }]')
     assert labctl(*arguments, "--resume").json["patterns"][0]["mouth_mm"] == 21
+
+
+def test_design_plans_any_antenna_of_layers_that_bricks_can_make(labctl):
+    found = labctl("design", "--antenna", "ridged", "--json").json
+    assert all(Path(found[key]).read_bytes().startswith(b"\x89PNG") for key in ("drawing", "brick_plan"))
+    feed = load_antenna("ridged").layers[1]
+    studs = sum(width * height for _, _, width, height in bricks_of(feed, 4, odd=False))
+    assert studs == 12 * 7 - 10 * 5 + 2 * 4
+    Path("odd.toml").write_text(antenna_toml(load_antenna("waveguide")).replace("[40, 20]", "[38, 20]"))
+    assert "38 mm is no whole number of 4 mm studs" in labctl("design", "--antenna", "odd.toml").refusal()
+    assert 'only "layers"' in labctl("design", "--antenna", "dipole").refusal()

@@ -3,6 +3,7 @@ import pytest
 from scipy.integrate import dblquad
 from scipy.optimize import minimize_scalar
 
+from labctl import load_antenna
 from tests import references
 from theory import LayeredAntenna, ModelError
 from theory.bricks import Kit, with_probe
@@ -10,7 +11,7 @@ from theory.fullwave import memo
 from theory.fullwave.elimination import Elimination
 from theory.fullwave.kernel import Kernel
 from theory.fullwave.lines import Line
-from theory.fullwave.system import System
+from theory.fullwave.system import RESONANCE_MARGIN, System
 from theory.stack import Stack
 
 
@@ -87,7 +88,7 @@ def test_the_cavity_inside_the_walls_leaves_no_spike(monkeypatch):
         return np.linalg.norm(sizes[2])
 
     resonance = minimize_scalar(lambda f: growth(f) ** -2, bounds=(5.52e9, 5.58e9), options={"maxiter": 10}).x
-    assert growth(resonance) > 1e5
+    assert 2 * RESONANCE_MARGIN * growth(resonance) > 20  # far inside the margin
     on, beside = (
         each.series / np.sqrt(each.radiated) for each in map(solver.solve, (resonance, resonance * 1.003))
     )
@@ -146,5 +147,5 @@ def test_impossible_geometry_is_named(layers, probe, message):
         )
 
 
-def test_the_kit_builds_the_reference_horn():
-    assert Kit(4, 3, (40, 20), 12).build((2, 2, 10)).layers == references.antenna("horn").layers
+def test_the_kit_builds_the_handouts_horn():
+    assert Kit(4, 3, (40, 20), 12).build((2, 2, 10)).layers == load_antenna("handout_horn").layers

@@ -55,7 +55,10 @@ def build_basis(stack: Stack, mesh: Mesh) -> Basis:
     body = [function for halves in body_edges.values() for function in _joining(halves[0], halves[1:])]
     # x = 0 is a magnetic wall, which no current crosses. Current crosses y = 0 if that is an electric one.
     crossing: list[Function] = [
-        (half,) for edge, halves in body_edges.items() if edge[Y] == (0, 0) for half in halves
+        (half,)
+        for edge, halves in body_edges.items()
+        if edge[Y] == (0, 0) and stack.is_mirrored_in_y
+        for half in halves
     ]
     if not stack.probe:
         sheet = _te10_sheet(stack, mesh, body_edges)
@@ -71,7 +74,7 @@ def build_basis(stack: Stack, mesh: Mesh) -> Basis:
             ]
         probes.append(np.array(own))
     gap = stack.probe.gap_mm
-    top = -stack.guide_mm[1] / 2 + gap + 1e-5
+    top = stack.rings[0].faces_mm[0] + gap + 1e-5
 
     def rise(half: Half) -> float:
         """The current's integral along the probe, in mm."""
@@ -88,6 +91,7 @@ def _te10_sheet(stack: Stack, mesh: Mesh, body_edges: dict[Cell, list[Half]]) ->
     for cell in mesh.feeds[0]:
         current = float(np.diff(np.sin(np.pi * np.array(cell[X]) / stack.guide_mm[0]))[0])
         sheet += [Half(cell, Y, 1, current), Half(cell, Y, 0, -current)]
-        foot = (cell[X], (cell[Y][0], cell[Y][0]), cell[Z])
-        sheet += [half._replace(outflow=current) for half in body_edges.get(foot, [])[:1]]
+        for y, outflow in zip(cell[Y], (current, -current), strict=True):
+            on_the_wall = body_edges.get((cell[X], (y, y), cell[Z]), [])
+            sheet += [half._replace(outflow=outflow) for half in on_the_wall[:1]]
     return tuple(sheet)

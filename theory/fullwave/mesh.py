@@ -1,4 +1,7 @@
-"""Rectangular cells on the metal's surface, in the quarter x ≥ 0, y ≤ 0."""
+"""Rectangular cells on the metal's surface, in the quarter x ≥ 0, y ≤ 0.
+
+A single ridge breaks the symmetry in y, and then the cells cover the half x ≥ 0.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,9 +23,8 @@ FEWEST_LENGTHS, MOST_LENGTHS = 9, 16
 @dataclass(frozen=True)
 class Mesh:
     body: list[Cell]
-    feeds: list[
-        list[Cell]
-    ]  # a probe for each of `lengths_mm`, or else the sheet of current that launches TE10
+    # A probe for each of `lengths_mm`, or else the sheet of current that launches TE10.
+    feeds: list[list[Cell]]
     lengths_mm: list[float]
     edge_mm: float
 
@@ -57,11 +59,15 @@ def _surface(stack: Stack, lines: list[list[float]]) -> Iterator[Cell]:
     metal = np.zeros((len(x), len(y), len(z)), bool)
     for layer, (bottom, top) in zip(stack.layers, pairwise(stack.z_mm), strict=True):
         outer, inner = (
-            np.outer(x < size[0] / 2, -y < size[1] / 2) for size in (layer.outer_mm, layer.inner_mm)
+            np.outer(x < size[0] / 2, abs(y) < size[1] / 2) for size in (layer.outer_mm, layer.inner_mm)
         )
+        for _, foot, width, height in layer.ridges_mm:
+            inner &= ~np.outer(x < width / 2, (foot < y) & (y < foot + height))
         metal[:, :, (bottom < z) & (z < top)] = (outer & ~inner)[:, :, None]
     faces: list[Array] = [np.diff(metal, axis=axis, prepend=False, append=False) for axis in range(3)]
-    faces[0][0] = faces[1][:, -1] = False  # the symmetry planes cut through metal; they are no surface
+    faces[0][0] = False  # a symmetry plane cuts through metal; it is no surface
+    if stack.is_mirrored_in_y:
+        faces[1][:, -1] = False
     if (count := sum(int(each.sum()) for each in faces)) > MAX_CELLS:
         raise TooLarge(count)
     for normal, present in enumerate(faces):
@@ -88,7 +94,7 @@ def _nested_heights(
 def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0, every_length: bool = False) -> Mesh:
     cell = wavelength / CELLS_PER_WAVELENGTH / refinement
     edge = EDGE_SHARE * cell
-    (width, height), probe, levels = stack.guide_mm, stack.probe, stack.z_mm
+    feed, probe, levels = stack.rings[0], stack.probe, stack.z_mm
     sizes = [size for layer in stack.layers for size in (layer.inner_mm, layer.outer_mm)]
     rims = [
         stack.layers[-1].inner_mm,
@@ -98,36 +104,44 @@ def build_mesh(stack: Stack, wavelength: float, refinement: float = 1.0, every_l
     ]
     sheet_z = round(min(wavelength / 4, stack.guide_length_mm / 2), 6)
     xs, zs = {size[0] / 2 for size in sizes}, set(levels)
+    ridged = [layer for layer in stack.layers if layer.ridge]
+    ridge_xs = {width / 2 for layer in ridged for _, _, width, _ in layer.ridges_mm}
+    ridge_ys = {y for layer in ridged for y in layer.faces_mm}
+    sides = (-1,) if stack.is_mirrored_in_y else (-1, 1)
+    ys = {side * size[1] / 2 for size in sizes for side in sides}
+    ys |= {y for y in ridge_ys if y <= 0 or not stack.is_mirrored_in_y}
+    sharp_ys = {side * size[1] / 2 for size in rims for side in sides}
     if probe:
         half = probe.side_mm / 2
         post_z = (round(probe.from_back_mm - half, 6), round(probe.from_back_mm + half, 6))
         xs.add(half)
         zs |= set(post_z)
     lines = [
-        _lines(xs, cell, {size[0] / 2 for size in rims}, edge),
-        _lines({-size[1] / 2 for size in sizes}, cell, {-size[1] / 2 for size in rims}, edge),
+        _lines(xs | ridge_xs, cell, {size[0] / 2 for size in rims} | ridge_xs, edge),
+        _lines(ys, cell, sharp_ys | ridge_ys, edge),
         _lines(zs, cell, {levels[0], levels[-1]}, edge),
     ]
-    wall = round(-height / 2, 6)
+    wall, opposite = (round(y, 6) for y in feed.faces_mm)
     if not probe:
         inside = [z for z in lines[2] if 0 < z <= stack.guide_length_mm + 1e-6]
         z = min(inside, key=lambda line: abs(line - sheet_z))
-        sheet = product(_spans(lines[0], 0, width / 2), _spans(lines[1], wall, 0), [(z, z)])
+        width = feed.ridge.width_mm if feed.ridge else feed.inner_mm[0]
+        sheet = product(_spans(lines[0], 0, width / 2), _spans(lines[1], wall, opposite), [(z, z)])
         return Mesh(list(_surface(stack, lines)), [list(sheet)], [], edge)
 
     gap, narrow = round(wall + probe.gap_mm, 6), min(edge, probe.side_mm) / 3
     if every_length:
-        heights = _nested_heights(wall, gap, wall + height, cell / 3, narrow)
+        heights = _nested_heights(wall, gap, opposite, cell / 3, narrow)
     else:
         tip = round(wall + probe.length_mm, 6)
         heights = [_lines({wall, gap, tip}, cell / 3, {gap, tip}, narrow)]
     across, deep, side = _spans(lines[0], 0, half), _spans(lines[2], *post_z), round(half, 6)
     posts = [
         [
-            *product([(side, side)], pairwise(ys), deep),
-            *product(across, pairwise(ys), [(z, z) for z in post_z]),
-            *product(across, [(gap, gap), (ys[-1], ys[-1])], deep),
+            *product([(side, side)], pairwise(up), deep),
+            *product(across, pairwise(up), [(z, z) for z in post_z]),
+            *product(across, [(gap, gap), (up[-1], up[-1])], deep),
         ]
-        for ys in heights
+        for up in heights
     ]
-    return Mesh(list(_surface(stack, lines)), posts, [ys[-1] - wall for ys in heights], edge)
+    return Mesh(list(_surface(stack, lines)), posts, [up[-1] - wall for up in heights], edge)

@@ -22,13 +22,13 @@ from theory.guide import FREE_SPACE_OHM
 from theory.stack import Stack
 from theory.threads import one_thread
 
-ELECTRIC_WALL, MAGNETIC_WALL = -1, 1
+ELECTRIC_WALL, NO_WALL, MAGNETIC_WALL = -1, 0, 1
 RESONANCE_MARGIN = 5e-4  # of the frequency; further from a resonance, the field is within 0.3 %
 SIDE_BY_SIDE = range(350, 2400)  # unknowns; below, threads only wait for Python, and above, memory counts
 SINGLE_PRECISION_ABOVE = 0.015  # k times the edge cell; below, the current's term drowns in the charge's
 MOST_STORED_ENTRIES = 7e7  # 500 MB
 MOST_DRIVES = 4
-ROUGH, FOR_S11, FOR_PATTERN = 0.5, 0.04, 0.015  # errors of the body's currents, as shares of the feed's
+ROUGH, FOR_S11, FOR_PATTERN = 0.5, 0.04, 0.002  # errors of the body's currents, as shares of the feed's
 Result = TypeVar("Result")
 Half = Elimination | Projected  # the even or the odd currents, at one frequency
 
@@ -59,7 +59,8 @@ class System:
         self.unknowns = len(basis.functions)
         # Only the probe breaks the symmetry in y. The body's even and odd currents are solved apart,
         # which is a quarter of the work, and meet again in the probe's small system.
-        self._parities = (ELECTRIC_WALL, MAGNETIC_WALL) if stack.probe else (ELECTRIC_WALL,)
+        walls = (ELECTRIC_WALL, MAGNETIC_WALL) if stack.probe else (ELECTRIC_WALL,)
+        self._parities = walls if stack.is_mirrored_in_y else (NO_WALL,)
         self._gatherings: dict[tuple[int, DTypeLike], Gathering] = {}
         self._band: tuple[float, float, dict[int, Projection]] | None = None
 
@@ -213,7 +214,8 @@ class System:
     def _solution(self, k: float, halves: Mapping[int, Half]) -> Solution:
         impedance, probe = np.mean([half.rest for half in halves.values()], axis=0), self._stack.probe
         if probe is None:
-            power = 4 * impedance[0, 0].real  # all four quarters
+            copies = 4 if self._stack.is_mirrored_in_y else 2
+            power = copies * impedance[0, 0].real
             return Solution(0j, float(power), self._series(k, self._currents(halves, np.ones(1))))
         per_volt = np.linalg.solve(impedance, self.basis.port)
         admittance = 2 * (self.basis.port @ per_volt)  # both sides of x = 0

@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 
 from labctl.errors import InputError
+from labctl.text import keep_aside, write_whole
 from labctl.toml_files import locate, read_toml, validate
 from theory import Antenna
 from theory.kinds import KINDS
@@ -44,3 +45,12 @@ def antenna_toml(antenna: Antenna) -> str:
     """One key, or one layer, to a line."""
     keys = antenna.model_dump(mode="json", exclude_none=True)
     return "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
+
+
+def write_antenna(path: Path, antenna: Antenna, comment: str = "") -> Path | None:
+    """A different file of that name may hold someone's edits, so it is kept. Returns where."""
+    text = f"# {comment}\n" * bool(comment) + antenna_toml(antenna)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    earlier = keep_aside(path) if path.is_file() and path.read_bytes() != text.encode() else None
+    write_whole(path, text)
+    return earlier

@@ -3,6 +3,7 @@
 import codecs
 import errno
 import os
+import re
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -22,6 +23,7 @@ _MARKS = (
 )
 _LEGACY = ("cp1252", "mac_roman", "cp850")
 _EXPECTED_IN_ZURICH = set("äöüÄÖÜßéèêàâçîôûÉ°µ±×–’")
+WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\.|$)", re.IGNORECASE)
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -139,3 +141,20 @@ def write_whole(path: Path, content: str | bytes | Iterable[str], durable: bool 
         if isinstance(error, FileHeld):
             raise
         raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def store_copy(folder: Path, name: str, data: bytes) -> Path:
+    """Under a harmless form of a name from elsewhere, and never in place of another file."""
+    given = Path(name.replace("\\", "/"))
+    # The stem may state a plane or a frequency, so it is changed as little as can be.
+    stem = re.sub(r"[^\w.+-]+", "_", given.stem).strip("._")[:80] or "file"
+    stem = f"_{stem}" if WINDOWS_DEVICE.match(stem) else stem
+    suffix = re.sub(r"[^\w.]", "", given.suffix)[:10].rstrip(".")
+    folder.mkdir(parents=True, exist_ok=True)
+    for number in count(1):
+        path = folder / f"{stem}{f'-{number}' * (number > 1)}{suffix}"
+        if path.is_symlink() or (path.exists() and not (path.is_file() and path.read_bytes() == data)):
+            continue
+        write_whole(path, data)
+        break
+    return path

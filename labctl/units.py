@@ -34,3 +34,8 @@ def format_number(value: float | None, digits: int = 1, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "–"
     return f"{round(value, digits) + 0.0:.{digits}f}{unit}".replace("-", "−")
+
+
+def number_in(text: str) -> float | None:
+    """A number as people type it, with a decimal point or comma."""
+    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d*)?", text.strip()) else None

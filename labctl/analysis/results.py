@@ -103,22 +103,23 @@ def reflection_result(run: RunFolder, step: Step) -> ReflectionResult | None:
     )
 
 
-def pattern_result(run: RunFolder, step: Step) -> PatternResult | None:
+def pattern_result(run: RunFolder, step: Step, frequency_hz: float | None = None) -> PatternResult | None:
+    """At the config's frequency, unless another is given."""
     config = run.manifest.config_for(step)
     scan = run.scan(step)
     if scan is None or step.plane is None or len(scan.angle_deg) < MIN_ANGLES:
         return None
-    subject = config.antennas[step.antenna]
+    subject, frequency_hz = config.antennas[step.antenna], frequency_hz or config.frequency
     statements = Statements({}, config.range, config.mouth_of(subject), gate=config.range.gate)
-    model = solvable_model(subject.antenna, config.frequency) if subject.antenna.models else None
+    model = solvable_model(subject.antenna, frequency_hz) if subject.antenna.models else None
     rivals = [each.antenna for each in config.antennas]
     expected = Expectation(subject.antenna, step.plane, model, rivals) if model else None
-    analysis = analyse_pattern(scan, config.frequency, statements, expected)
+    analysis = analyse_pattern(scan, frequency_hz, statements, expected)
     analysis = replace(analysis, findings=altered_findings(run, step) + analysis.findings)
     closed_form = None
     if model == "fullwave":
         with suppress(ModelError):  # a stack that narrows has no smooth twin
-            field = subject.antenna.far_field(analysis.pattern.frequency_hz or config.frequency, CLOSED_FORM)
+            field = subject.antenna.far_field(analysis.pattern.frequency_hz or frequency_hz, CLOSED_FORM)
             closed_form = Prediction.of(field, step.plane)
     return PatternResult(step, subject.antenna, step.plane, analysis, closed_form)
 

@@ -1,7 +1,9 @@
-"""A whole run's results as JSON keys."""
+"""A whole run's results as JSON keys, and one step's in a few lines."""
 
 from labctl.analysis import summary
-from labctl.analysis.results import PatternResult, RunResults
+from labctl.analysis.results import PatternResult, RunResults, pattern_result, reflection_result
+from labctl.runs.manifest import Step
+from labctl.runs.run_folder import RunFolder
 
 UNSCORED = dict.fromkeys(("score", "verdict", "rms_db", "hpbw_predicted_deg", "model"))
 
@@ -39,3 +41,18 @@ def run_keys(results: RunResults) -> summary.Keys:
             for index, (subject, gain) in enumerate(zip(manifest.config.antennas, gains, strict=True))
         ],
     }
+
+
+def step_summary(run: RunFolder, step: Step) -> list[str]:
+    """Enough to decide whether to measure it again."""
+    if step.plane is None and (reflection := reflection_result(run, step)):
+        rows, findings = summary.reflection_rows(reflection.sweep, reflection.match), reflection.findings
+    elif pattern := pattern_result(run, step):
+        shown = ("Verdict", "Predicted HPBW", "HPBW")
+        rows, findings = (
+            [row for row in summary.analysis_rows(pattern.analysis) if row[0] in shown],
+            pattern.findings,
+        )
+    else:
+        return []
+    return [f"{name}: {value}" for name, value in rows] + [f"! {finding}" for finding in findings]

@@ -1,7 +1,5 @@
 """Arguments that several commands turn into values."""
 
-import re
-
 from labctl.antenna_files import load_antenna
 from labctl.config import Config, Subject
 from labctl.errors import InputError
@@ -27,11 +25,6 @@ def subject_named(name: str | None, config: Config) -> Subject:
     antenna = load_antenna(name or "")
     mouths = [each.mouth_mm for each in config.antennas if each.antenna.same_shape(antenna)]
     return Subject(antenna=antenna, mouth_mm=mouths[0] if mouths else None)
-
-
-def number_in(text: str) -> float | None:
-    """A number as people type it, with a decimal point or comma."""
-    return float(text.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d*)?", text.strip()) else None
 
 
 def mouth_named(text: str) -> float | str:

@@ -31,7 +31,26 @@ def _labctl(
         bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Measure, predict, score and report the antennas of the lab. Try: labctl run --sim"""
+    """Measure, predict, score and report the antennas of the lab. Try: labctl app --sim"""
+
+
+@app.command("app")
+def browser_app(
+    config: Annotated[
+        Path | None, Argument(metavar="[CONFIG]", help="A TOML config. [default: lab.toml, made if need be]")
+    ] = None,
+    sim: o.Sim = False,
+    port: Annotated[
+        int, Option(min=0, max=65535, metavar="N", help="The page's port. 0 takes a free one.")
+    ] = 0,
+    browser: Annotated[bool, Option("--browser/--no-browser", help="Open the page.")] = True,
+    speed: o.Speed = None,
+    json: o.Json = False,
+) -> None:
+    """Do the whole lab in a browser."""
+    from labctl.cli.browser_app import open_app
+
+    open_app(config, sim, port, browser, speed, json)
 
 
 @app.command()

@@ -7,10 +7,10 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
+from labctl.analysis.run_summary import step_summary
 from labctl.cli import ruler
 from labctl.cli.output import remark
 from labctl.cli.prompts import answer, choose, paragraph
-from labctl.cli.report import step_summary
 from labctl.cli.tune import tune
 from labctl.course import steps
 from labctl.live.growing import GrowingPlot
@@ -75,10 +75,7 @@ class ConsoleOperator(Operator):
         for instruction in steps.instructions(manifest, step):
             paragraph(instruction)
         if step.state == "started" and step.plane:
-            paragraph(
-                "This scan was interrupted: leave the antenna and cables as they are, and the table "
-                "facing the source."
-            )
+            paragraph(steps.INTERRUPTED)
         more = (
             {"m": "enter ruler readings"}
             if step.plane

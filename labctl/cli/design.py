@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from labctl.antenna_files import antenna_toml, load_antenna
+from labctl.antenna_files import load_antenna, write_antenna
 from labctl.cli.output import remark, say, say_json, say_rows
 from labctl.cli.prompts import confirmed
 from labctl.cli.solving import cached_solves
@@ -12,7 +12,6 @@ from labctl.config.editing import antenna_files, name_antenna_files
 from labctl.course.targets import flares
 from labctl.course.worksheet import worksheet_rows
 from labctl.errors import InputError
-from labctl.text import keep_aside, write_whole
 from labctl.units import format_hertz, format_number
 from theory import Antenna, FarField
 from theory.basics import amplitude_db
@@ -22,12 +21,8 @@ from theory.layers import LayeredAntenna
 
 
 def save_antenna(path: Path, antenna: Antenna, comment: str = "") -> None:
-    """A different file of that name may hold someone's edits, so it is kept beside the new one."""
-    text = f"# {comment}\n" * bool(comment) + antenna_toml(antenna)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if path.is_file() and path.read_bytes() != text.encode():
-        remark(f"note: the earlier {path.name} is now {keep_aside(path)}")
-    write_whole(path, text)
+    if earlier := write_antenna(path, antenna, comment):
+        remark(f"note: the earlier {path.name} is now {earlier}")
 
 
 def figures_of(field: FarField) -> dict[str, float | None]:

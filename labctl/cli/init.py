@@ -1,6 +1,5 @@
 """`labctl init`: the shipped config with a few answers filled in, and the files it names beside it."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,13 +9,11 @@ from labctl.cli import ruler
 from labctl.cli.output import remark, say
 from labctl.cli.prompts import answer
 from labctl.config import DEFAULT_CONFIG, load_config
-from labctl.config.editing import relative_name
+from labctl.config.editing import SERIAL_PORT, relative_name, rotator_keys
 from labctl.errors import InputError, RunError
 from labctl.measure.steps import MANY_STOPS_BY_HAND, SHORTER_SCAN
 from labctl.text import write_whole
-from labctl.toml_files import SHIPPED, read_toml, shipped_names
-
-SERIAL_PORT = re.compile(r"COM\d+|/dev/.+|socket://.+", re.IGNORECASE)
+from labctl.toml_files import SHIPPED, shipped_names
 
 
 def _ask(question: str, default: str, problem: Callable[[str], str] = lambda _: "") -> str:
@@ -70,13 +67,10 @@ def _copy_beside(path: Path, folder: str, shipped: str, name: str) -> str:
 
 
 def _within_travel(text: str, profile: str) -> str:
-    keys = read_toml(SHIPPED / "rotators" / f"{profile}.toml")
-    low, high = (limit - keys.get("boresight_deg", 0) for limit in keys["limits_deg"])
-    return (
-        text
-        if low <= -180
-        else text.replace("\nstep_deg =", f"\nstart_deg = {low}\nstop_deg = {high}\nstep_deg =")
+    span = "".join(
+        f"\n{key[1]} = {value}" for key, value in rotator_keys(profile).items() if key[0] == "scan"
     )
+    return text.replace("\nstep_deg =", f"{span}\nstep_deg =")
 
 
 def _own_bench(path: Path, text: str, use_defaults: bool) -> str:

@@ -1,13 +1,14 @@
 """Results go to standard output; everything else goes to standard error."""
 
 import codecs
-import errno
 import json
 import math
 import re
 import sys
 import unicodedata
 from collections.abc import Mapping, Sequence
+
+from labctl.errors import in_words
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -43,11 +44,7 @@ def remark(text: str = "") -> None:
 
 
 def complain(error: BaseException) -> None:
-    message = str(error)
-    if isinstance(error, OSError) and error.strerror:
-        remedy = "; free some space" if error.errno == errno.ENOSPC else ""
-        message = (f"{error.filename}: " if error.filename else "") + error.strerror + remedy
-    remark(f"labctl: {' '.join(message.split())}")
+    remark(f"labctl: {in_words(error)}")
     for note in getattr(error, "__notes__", ()):
         remark(note)
 

@@ -3,28 +3,12 @@
 from pathlib import Path
 
 from labctl.analysis import summary
-from labctl.analysis.results import RunResults, assess, pattern_result, reflection_result
+from labctl.analysis.results import RunResults, assess
 from labctl.analysis.run_summary import run_keys
 from labctl.cli.output import say, say_json, say_rows
 from labctl.cli.solving import cached_solves
-from labctl.runs.manifest import Step
 from labctl.runs.run_folder import RunFolder
 from labctl.units import format_number
-
-
-def step_summary(run: RunFolder, step: Step) -> list[str]:
-    """Enough to decide whether to measure it again."""
-    if step.plane is None and (reflection := reflection_result(run, step)):
-        rows, findings = summary.reflection_rows(reflection.sweep, reflection.match), reflection.findings
-    elif pattern := pattern_result(run, step):
-        shown = ("Verdict", "Predicted HPBW", "HPBW")
-        rows, findings = (
-            [row for row in summary.analysis_rows(pattern.analysis) if row[0] in shown],
-            pattern.findings,
-        )
-    else:
-        return []
-    return [f"{name}: {value}" for name, value in rows] + [f"! {finding}" for finding in findings]
 
 
 def _say_results(results: RunResults) -> None:

@@ -21,7 +21,7 @@ from labctl.config import Config, Subject, load_config
 from labctl.errors import InputError, RunError
 from labctl.live.view import LiveView
 from labctl.measure.experiment import measure
-from labctl.measure.station import Simulation
+from labctl.measure.station import REHEARSAL_SPEED, Simulation
 from labctl.runs.finding_runs import folder_to_begin, new_folder, newest_first
 from labctl.runs.manifest import Manifest, Task
 from labctl.runs.run_folder import MANIFEST, RunFolder
@@ -29,7 +29,6 @@ from labctl.toml_files import validate
 from theory.basics import Plane
 
 RUNS = Path("runs")
-REHEARSAL_SPEED = 8.0  # times real time: slow enough to be followed
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from rich.console import Console
 from rich.live import Live
 
 from labctl.cli.output import remark
-from labctl.live.frames import TuneFrame
 from labctl.live.keyboard import END_OF_INPUT, key_reader
+from labctl.live.tuning import tune_frame
 from labctl.live.view import LiveView
 from labctl.measure.tuning import Tuner
 from labctl.runs.manifest import Manifest, Step
 from labctl.units import format_number
-from theory.basics import Array, amplitude_db
+from theory.basics import Array
 
 KEYS = "[k] go back to the best, and keep it   [Enter] keep this   [r] reset the best   [q] quit"
 TURNS = {"+": 1, "=": 1, "up": 1, "right": 1, "-": -1, "down": -1, "left": -1}
@@ -29,22 +29,6 @@ def _help(tuner: Tuner, is_returning: bool) -> str:
     return text
 
 
-def _frame(title: str, simulated: bool, tuner: Tuner, is_returning: bool) -> TuneFrame:
-    advice = None if is_returning else tuner.advice()
-    return TuneFrame(
-        title=title,
-        simulated=simulated,
-        frequency_ghz=(tuner.frequency_hz / 1e9).tolist(),
-        now_db=amplitude_db(tuner.now).tolist(),
-        best_db=amplitude_db(tuner.best).tolist(),
-        band_ghz=(tuner.band_hz[0] / 1e9, tuner.band_hz[1] / 1e9),
-        worst_now_db=tuner.worst_db(tuner.now),
-        worst_best_db=tuner.worst_db(tuner.best),
-        keys=_help(tuner, is_returning),
-        advice=advice.text if advice else "",
-    )
-
-
 def tune(manifest: Manifest, step: Step, tuner: Tuner, view: LiveView, console: Console) -> Array:
     """The last sweep, taken with the ring where it stays."""
     tuner.detune_simulated_ring()
@@ -57,7 +41,9 @@ def tune(manifest: Manifest, step: Step, tuner: Tuner, view: LiveView, console: 
             tuner.sweep()
             if is_returning and tuner.is_at_best:
                 return tuner.now
-            frame = _frame(manifest.caption(step), step.simulated, tuner, is_returning)
+            frame = tune_frame(
+                manifest.caption(step), step.simulated, tuner, _help(tuner, is_returning), not is_returning
+            )
             view.show(frame)
             if (view.in_window or view.wanted == "off") and said != (
                 told := f"{frame.advice}\n{frame.keys}".strip()

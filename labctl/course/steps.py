@@ -9,6 +9,9 @@ from theory import LayeredAntenna
 from theory.basics import PLANES
 
 CALIBRATE = "If you calibrate at its panel, do it now, before the antenna is on the cable."
+INTERRUPTED = (
+    "This scan was interrupted: leave the antenna and cables as they are, and the table facing the source."
+)
 
 
 def _building_the_guide(config: Config, antenna: LayeredAntenna) -> list[str]:

@@ -47,6 +47,18 @@ def read_scan(path: str | Path, selection: Selection | None = None, *, plane: Pl
     return found
 
 
+def _chosen(answers: Answers) -> tuple[Selection, Plane | None]:
+    options = {name: value for name, value in answers.items() if name != "plane"}
+    plane = answers.get("plane")
+    return validate(Selection, options, ""), "E" if plane == "E" else "H" if plane else None
+
+
+def read_with_answers(path: Path, answers: Answers) -> Sweep | Scan:
+    """With the choices that were made among those of an `Ambiguity`."""
+    selection, plane = _chosen(answers)
+    return read_measurement(path, selection, plane=plane)
+
+
 def _settled(reader: Reader, is_known: bool, selection: Selection, plane: Plane | None) -> Sweep | Scan:
     def read(chosen: Selection, in_plane: Plane | None) -> Sweep | Scan:
         with np.errstate(all="ignore"):  # empty cells are NaN, and are counted where they are left out
@@ -56,9 +68,7 @@ def _settled(reader: Reader, is_known: bool, selection: Selection, plane: Plane 
         return found
 
     def attempt(answers: Answers) -> Sweep | Scan:
-        options = {name: value for name, value in answers.items() if name != "plane"}
-        in_plane = answers["plane"]
-        return read(validate(Selection, options, ""), "E" if in_plane == "E" else "H" if in_plane else None)
+        return read(*_chosen(answers))
 
     try:
         return read(selection, plane)

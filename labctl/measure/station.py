@@ -27,6 +27,7 @@ from theory.basics import MM, Array, Plane, wavelength
 
 # The keys of a profile that do not have to match the simulated controller.
 OWN_CHOICE = {"notice", "baud", "limits_deg", "settle_s", "tolerance_deg", "timeout_s", "boot_s", "open_loop"}
+REHEARSAL_SPEED = 8.0  # times real time: slow enough to be followed
 
 
 @dataclass(frozen=True)

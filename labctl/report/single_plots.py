@@ -17,13 +17,17 @@ from theory import FarField
 from theory.basics import PLANES
 
 
-def save_plot(path: Path, draw: Callable[[], Canvas]) -> None:
-    if (form := path.suffix[1:].lower()) not in ("png", "svg", "pdf"):
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+def plot_bytes(draw: Callable[[], Canvas], form: str) -> bytes:
     buffer = io.BytesIO()
     with style.styled():
         draw().savefig(buffer, format=form, dpi=150)
-    write_whole(path, buffer.getvalue())
+    return buffer.getvalue()
+
+
+def save_plot(path: Path, draw: Callable[[], Canvas]) -> None:
+    if (form := path.suffix[1:].lower()) not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    write_whole(path, plot_bytes(draw, form))
 
 
 def save_prediction(path: Path, name: str, field: FarField) -> None:

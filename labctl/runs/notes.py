@@ -1,4 +1,4 @@
-"""The student's own text. The file is made once and never written again."""
+"""The student's own text. labctl never writes to it, but for what the student types into the app."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from labctl.errors import InputError
-from labctl.text import decode, read_bytes, write_whole
+from labctl.text import decode, keep_aside, read_bytes, write_whole
 
 MARKDOWN, PLAIN = "notes.md", "notes.txt"
 REMARKS = "Remarks"
@@ -81,3 +81,12 @@ def start_notes(folder: Path, questions: Mapping[str, str]) -> None:
     if not any((folder / name).exists() for name in (MARKDOWN, PLAIN)):
         headings = [*(f"{section}: {question}" for section, question in questions.items()), REMARKS]
         write_whole(folder / MARKDOWN, _HINTS[MARKDOWN] + "".join(f"\n\n## {each}\n" for each in headings))
+
+
+def save_notes(file: Path, text: str, last_seen: str) -> Path | None:
+    """If the file has changed since `last_seen`, that version is kept beside it. Returns where."""
+    if len(text.encode()) > MAX_NOTES_BYTES:
+        raise InputError(f"the notes are over {MAX_NOTES_BYTES // 10**6} MB; shorten them")
+    other = keep_aside(file) if file.is_file() and text_of(file) not in (last_seen, text) else None
+    write_whole(file, text, durable=True)
+    return other

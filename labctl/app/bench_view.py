@@ -1,0 +1,142 @@
+"""Bench: who measures, with what, on which range; and whether it all answers."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib.resources import files
+
+from nicegui import ui
+
+from labctl.app import widgets
+from labctl.app.lab import CHECKING, Lab
+from labctl.app.prompts import show_prompts
+from labctl.config import Config
+from labctl.config.editing import SERIAL_PORT, KeyPath, rotator_keys
+from labctl.measure.doctor import serial_ports
+from labctl.toml_files import shipped_names
+
+MARKS = {
+    "ok": ("check_circle", "positive"),
+    "warning": ("warning", "warning"),
+    "failed": ("cancel", "negative"),
+    "skipped": ("remove_circle", "grey"),
+}
+BY_HAND = "manual"
+
+
+def _setter(lab: Lab, *key: str | int) -> Callable[[str], None]:
+    return lambda typed: lab.workspace.change({key: widgets.as_value(typed)})
+
+
+def _port_field(label: str, value: str, ports: dict[str, str], save: Callable[[str], None]) -> None:
+    """It can be typed, or picked from those that the system lists."""
+    field = widgets.field(label, value, save)
+
+    def pick(port: str) -> None:
+        save(port)
+        field.value, field.error = port, None
+
+    with ui.row().classes("gap-1 items-center"):
+        widgets.note("Serial ports:" if ports else "No serial port was found.")
+        for port, description in ports.items():
+            widgets.button(f"{port} ({description})", partial(pick, port)).props("dense size=sm")
+
+
+def _instruments(lab: Lab, config: Config) -> None:
+    def set_analyser(typed: str) -> None:
+        own, other = ("port", "address") if SERIAL_PORT.fullmatch(typed) else ("address", "port")
+        lab.workspace.change({("analyser", own): typed, ("analyser", other): None})
+
+    def set_rotator(name: str) -> None:
+        lab.workspace.change(rotator_keys(name))
+        ui.navigate.reload()
+
+    def take_bench_file(name: str, data: bytes) -> None:
+        lab.workspace.take_bench_file(name, data)
+        ui.navigate.reload()
+
+    ports, profile = serial_ports() or {}, config.rotator.profile
+    if lab.workspace.simulated:
+        widgets.note("This is a rehearsal: the instruments are simulated, whatever is entered here.")
+    analyser = config.analyser.address or config.analyser.port
+    _port_field("Analyser: IP address, VISA address or serial port", analyser, ports, set_analyser)
+    name = BY_HAND if profile == "manual" else profile.name
+    names = {BY_HAND: "turned by hand"} | {
+        each: each for each in [*shipped_names("rotators"), name] if each != BY_HAND
+    }
+    widgets.choice("Rotator", names, name, set_rotator).classes("w-full")
+    if profile != "manual":
+        _port_field(
+            "The rotator's serial port",
+            config.rotator.port,
+            ports,
+            lambda typed: lab.workspace.change({("rotator", "port"): typed}),
+        )
+    widgets.upload("Or drop your supervisor's bench file here", take_bench_file)
+
+
+def _range(lab: Lab, config: Config) -> None:
+    ui.html((files("labctl.app") / "range.svg").read_text("utf-8"), sanitize=False).classes("w-full")
+    widgets.field("Distance (mm)", config.range.distance_mm, _setter(lab, "range", "distance_mm"))
+    widgets.field("Height (mm)", config.range.height_mm, _setter(lab, "range", "height_mm"))
+    for index, subject in enumerate(config.antennas):
+        label = f"Mouth of {subject.antenna.label} (mm, or connector)"
+        widgets.field(label, subject.mouth_mm, _setter(lab, "antennas", index, "mouth_mm"))
+    widgets.note(
+        "Write connector if the antenna turns about its feed. The beamwidth is corrected with these."
+    )
+
+
+def _plan(lab: Lab, config: Config) -> None:
+    def tick(index: int, what: str, is_wanted: bool) -> None:
+        planes = set(lab.workspace.config.antennas[index].planes) - {what} | ({what} if is_wanted else set())
+        changes: dict[KeyPath, object] = {("antennas", index, "planes"): sorted(planes, reverse=True)}
+        lab.workspace.change({("antennas", index, "s11"): is_wanted} if what == "S11" else changes)
+
+    widgets.field("Your names", config.students, lambda typed: lab.workspace.change({("students",): typed}))
+    for index, subject in enumerate(config.antennas):
+        with ui.row().classes("items-center gap-2").props("role=group") as row:
+            row.props["aria-label"] = subject.antenna.label
+            ui.label(subject.antenna.label).classes("w-36")
+            for what, is_on in (
+                ("S11", subject.s11),
+                ("H", "H" in subject.planes),
+                ("E", "E" in subject.planes),
+            ):
+                ticked = widgets.handler(lambda event, index=index, what=what: tick(index, what, event.value))
+                ui.checkbox(what if what == "S11" else f"{what}-plane", value=is_on, on_change=ticked)
+    with ui.row(wrap=False):
+        for key, label in (("start_deg", "From (°)"), ("stop_deg", "To (°)"), ("step_deg", "Step (°)")):
+            widgets.field(label, getattr(config.scan, key), _setter(lab, "scan", key))
+
+
+def _checklist(lab: Lab) -> None:
+    desk = lab.desk
+
+    def draw() -> None:
+        widgets.button("Check the bench", lab.check_bench, is_main=True).set_enabled(not desk.job)
+        for check in desk.checks:
+            with ui.row(wrap=False).classes("gap-2"):
+                icon, colour = MARKS[check.status]
+                ui.icon(icon, color=colour, size="sm")
+                ui.label(f"{check.name}, {check.status}: {check.detail}")
+        if desk.outcome and desk.outcome.job == CHECKING:
+            ui.label(widgets.sentence(desk.outcome.text)).classes("font-medium").props("role=status")
+
+    widgets.follow(lambda: (desk.job, desk.checks, desk.outcome), draw)
+    show_prompts(desk, CHECKING)
+
+
+def show(lab: Lab) -> None:
+    config = lab.workspace.config
+    with ui.element("div").classes("pair"):
+        with ui.column().classes("items-stretch"):
+            with widgets.card("Who measures what"):
+                _plan(lab, config)
+            with widgets.card("Instruments"):
+                _instruments(lab, config)
+        with ui.column().classes("items-stretch"):
+            with widgets.card("Three ruler readings"):
+                _range(lab, config)
+            with widgets.card("Does it all answer?"):
+                _checklist(lab)
+    widgets.note(f"Each entry is saved at once, in {lab.workspace.name_of(lab.workspace.config_path)}.")

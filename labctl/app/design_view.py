@@ -1,0 +1,184 @@
+"""Design: the worksheet, and an antenna with its pattern as it is edited."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure as Canvas
+from nicegui import background_tasks, ui
+
+from labctl.app import charts, widgets
+from labctl.app.horn_editor import HornEditor
+from labctl.app.lab import Lab
+from labctl.app.overlays import chart
+from labctl.config import Config
+from labctl.course.brick_plan import brick_plan, check_buildable
+from labctl.course.drawings import METAL, SHADE, FeedBlock, drawing
+from labctl.course.targets import flares, target_deg
+from labctl.course.worksheet import worksheet_rows
+from labctl.report.single_plots import plot_bytes
+from labctl.units import format_hertz, format_number
+from theory import FarField, LayeredAntenna
+from theory.basics import PLANES
+from theory.brick_edits import boxes_of, open_joints
+from theory.bricks import draft_field
+
+ANGLES = np.arange(-180, 181.0, 2)
+SCENE_SIZE = 2.0  # the antenna's longest side, in the scene's units
+
+
+def _picture(png: bytes, description: str) -> None:
+    image = ui.element("img").classes("w-full")
+    image.props.update(src=f"data:image/png;base64,{base64.b64encode(png).decode()}", alt=description)
+
+
+class _Design:
+    def __init__(self, lab: Lab, config: Config, index: int) -> None:
+        self._lab, self._config, self._index = lab, config, index
+        saved = config.antennas[index].antenna
+        assert isinstance(saved, LayeredAntenna)
+        with ui.element("div").classes("pair"):
+            with ui.column().classes("items-stretch"):
+                with widgets.card("The bricks, as planned or as really built"):
+                    self._editor = HornEditor(lab.drafts.get(index, saved), config.design, self._changed)
+                    self._saving = ui.column().classes("items-stretch")
+                with widgets.card("In space (drag to turn it)"):
+                    self._scene = ui.scene(grid=False, background_color="#fff", fps=10).classes("w-full h-80")
+                    self._scene.move_camera(1.2, -1.7, 2.6, 0, 0, SCENE_SIZE / 2, duration=0)
+            with ui.column().classes("items-stretch"):
+                with widgets.card(f"Full-wave pattern at {format_hertz(config.design.frequency)}"):
+                    self._figures = ui.element("div").props("role=status")
+                    self._chart = chart(charts.polar({}, simulated=False), "The predicted pattern")
+                with widgets.card("The worksheet"):
+                    widgets.table(worksheet_rows(config.design))
+        with widgets.card("Layer plan"):
+            self._plans = ui.column().classes("items-stretch")
+        self._changed()
+
+    def _save(self, index: int) -> None:
+        self._lab.workspace.use_antenna(index, self._editor.antenna)
+        self._lab.drafts.pop(self._index, None)
+        ui.navigate.to(f"/design?antenna={index}")
+
+    def _discard(self) -> None:
+        self._lab.drafts.pop(self._index, None)
+        ui.navigate.reload()
+
+    def _changed(self) -> None:
+        antenna, count = self._editor.antenna, len(self._config.antennas)
+        is_saved = antenna == self._config.antennas[self._index].antenna
+        if is_saved:
+            self._lab.drafts.pop(self._index, None)
+        else:
+            self._lab.drafts[self._index] = antenna
+        with self._saving.clear():
+            for index in open_joints(antenna):
+                widgets.problem(f"there is an open slot below section {index}; make the walls there thicker")
+            ui.label(
+                "Runs predict from this antenna."
+                if is_saved
+                else "Not saved: runs still use the earlier one."
+            )
+            with ui.row():
+                for text, action in (
+                    ("Save", partial(self._save, self._index)),
+                    ("Save as another antenna", partial(self._save, count)),
+                    ("Undo my changes", self._discard),
+                ):
+                    widgets.button(text, action, is_main=text == "Save").set_enabled(not is_saved)
+        self._figures.classes("stale")
+        self._chart.classes("stale")
+        self._plans.classes("stale")
+        background_tasks.create(self._predict(antenna))
+
+    def _show_pattern(self, field: FarField, is_draft: bool) -> None:
+        targets = [target_deg(self._config, self._index, plane) for plane in PLANES]
+        rows = [
+            (
+                f"HPBW, {plane}-plane",
+                format_number(field.hpbw_deg(plane), 1, "°"),
+                format_number(target, 1, "°"),
+            )
+            for plane, target in zip(PLANES, targets, strict=True)
+        ]
+        rows.append(("Directivity", format_number(field.directivity_dbi, 2, " dBi"), ""))
+        with self._figures.clear().classes(remove="stale"):
+            widgets.table(
+                rows,
+                (
+                    "{:g} × {:g} mm".format(*self._editor.antenna.opening_mm),
+                    "draft" if is_draft else "predicted",
+                    "target",
+                ),
+            )
+            for warning in field.warnings:
+                widgets.problem(warning)
+        cuts = {
+            f"{plane}-plane": (ANGLES, field.cut_dbi(plane, ANGLES) - field.directivity_dbi)
+            for plane in PLANES
+        }
+        self._chart.options.update(charts.polar(cuts, simulated=False))
+        self._chart.classes(remove="stale").update()
+
+    def _show_in_space(self, antenna: LayeredAntenna) -> None:
+        scale = SCENE_SIZE / max(antenna.stack.outer_mm)
+        with self._scene.clear():
+            for number, boxes in enumerate(boxes_of(antenna)):
+                for centre, size in boxes:
+                    across, up, along = (scale * mm for mm in size)
+                    box = self._scene.box(across, up, along).move(*(scale * mm for mm in centre))
+                    box.material(SHADE if number % 2 else METAL)
+
+    async def _predict(self, antenna: LayeredAntenna) -> None:
+        """The quickest things first. Whatever a later edit has overtaken is dropped."""
+        kit = self._config.design
+
+        def is_current() -> bool:
+            return antenna is self._editor.antenna and not self._plans.is_deleted
+
+        def field_of(is_draft: bool) -> FarField | None:
+            if not is_current():
+                return None
+            return draft_field(antenna, kit.frequency) if is_draft else antenna.far_field(kit.frequency)
+
+        def png_of(draw: Callable[[], Canvas]) -> bytes | None:
+            return plot_bytes(draw, "png") if is_current() else None
+
+        for is_draft in (True, False):
+            with self._figures, widgets.problems_shown(replace=self._figures):
+                if (field := await self._lab.computed(partial(field_of, is_draft))) and is_current():
+                    self._show_pattern(field, is_draft)
+            if is_draft and is_current():
+                self._show_in_space(antenna)
+        block = FeedBlock.around(antenna.stack, kit.feed_block_mm, kit.layer_mm)
+        with self._plans, widgets.problems_shown(replace=self._plans):
+            check_buildable(antenna.stack, kit.pitch_mm, kit.layer_mm)
+            sections = partial(drawing, antenna.label, antenna.stack, block)
+            layers = partial(brick_plan, antenna.label, antenna.stack, kit.pitch_mm, kit.layer_mm, block)
+            pictures = [await self._lab.computed(partial(png_of, draw)) for draw in (sections, layers)]
+            if is_current():
+                self._plans.clear().classes(remove="stale")
+                for png, description in zip(
+                    pictures, ("A view and two sections", "Each layer's bricks"), strict=True
+                ):
+                    _picture(png or b"", description)
+
+
+def show(lab: Lab, wanted: str = "") -> None:
+    config = lab.workspace.config
+    names = {
+        index: each.antenna.label
+        for index, each in enumerate(config.antennas)
+        if isinstance(each.antenna, LayeredAntenna)
+    }
+    if not names:
+        widgets.note("None of the config's antennas is built of layers, so there is nothing to edit here.")
+        with widgets.card("The worksheet"):
+            widgets.table(worksheet_rows(config.design))
+        return
+    index = next(
+        (n for n in names if str(n) == wanted), next(n for n in [*flares(config), *names] if n in names)
+    )
+    widgets.choice("Antenna", names, index, lambda n: ui.navigate.to(f"/design?antenna={n}")).classes("w-72")
+    _Design(lab, config, index)

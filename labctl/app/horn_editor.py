@@ -1,0 +1,93 @@
+"""An antenna's layers and probe, changed in brick steps."""
+
+from collections.abc import Callable
+from functools import partial
+
+from nicegui import ui
+
+from labctl.app import widgets
+from labctl.config import DesignTargets
+from labctl.errors import InputError
+from labctl.toml_files import validate
+from theory import LayeredAntenna, brick_edits
+from theory.brick_edits import Dimension
+from theory.stack import Layer
+
+COLUMNS: dict[Dimension, str] = {"width": "Width", "height": "Height", "walls": "Walls", "length": "Layers"}
+PROBE = {"from_back_mm": "Probe: from the back (mm)", "length_mm": "Probe: length (mm)"}
+
+
+class HornEditor:
+    def __init__(self, antenna: LayeredAntenna, kit: DesignTargets, changed: Callable[[], object]) -> None:
+        self.antenna, self._kit, self._changed = antenna, kit, changed
+        self._cells: dict[tuple[int, Dimension], ui.label] = {}
+        widgets.field("Name", antenna.label, lambda typed: self._set({"name": typed}))
+        widgets.note(
+            f"Inside sizes and walls in studs of {kit.pitch_mm:g} mm, and layers of {kit.layer_mm:g} mm, "
+            "from the back plate up."
+        )
+        self._table = ui.element("table").classes("rows steps")
+        self._draw()
+        widgets.button("Add a step", lambda: self._edit(brick_edits.with_step, kit.pitch_mm))
+        if antenna.probe:
+            with ui.row(wrap=False):
+                for key, label in PROBE.items():
+                    widgets.field(label, getattr(antenna.probe, key), partial(self._set_probe, key))
+
+    def _in_bricks(self, layer: Layer, dimension: Dimension) -> str:
+        if dimension == "length":
+            return f"{layer.length_mm / self._kit.layer_mm:.3g}"
+        walls = (layer.outer_mm[0] - layer.inner_mm[0]) / 2
+        size = {"width": layer.inner_mm[0], "height": layer.inner_mm[1], "walls": walls}[dimension]
+        return f"{size / self._kit.pitch_mm:.3g}"
+
+    def _stepper(self, index: int, dimension: Dimension) -> None:
+        unit = self._kit.layer_mm if dimension == "length" else self._kit.pitch_mm
+        resize = partial(self._edit, brick_edits.resized, index, dimension)
+        what = f"{COLUMNS[dimension].lower()} of section {index}"
+        with ui.element("td"), ui.row(wrap=False).classes("items-center gap-0"):
+            widgets.icon_button("remove", f"Less {what}", partial(resize, -unit))
+            label = ui.label(self._in_bricks(self.antenna.layers[index], dimension))
+            self._cells[index, dimension] = label.classes("w-6 text-center")
+            widgets.icon_button("add", f"More {what}", partial(resize, unit))
+
+    def _draw(self) -> None:
+        self._cells = {}
+        with self._table.clear():
+            with ui.element("tr"):
+                for title in ("", *COLUMNS.values(), ""):
+                    with ui.element("th"):
+                        ui.label(title)
+            for index, layer in enumerate(self.antenna.layers):
+                if layer.is_plate:
+                    continue
+                with ui.element("tr"):
+                    with ui.element("td"):
+                        ui.label(str(index))
+                    for dimension in COLUMNS:
+                        self._stepper(index, dimension)
+                    with ui.element("td"):
+                        remove = partial(self._edit, brick_edits.without_layer, index)
+                        widgets.icon_button("delete", f"Remove section {index}", remove)
+
+    def _edit(self, edit: Callable[..., LayeredAntenna], *arguments: object) -> None:
+        try:
+            edited = edit(self.antenna, *arguments)
+        except ValueError:
+            raise InputError(
+                "that cannot be built: each section needs walls, an opening and a layer, must touch its "
+                "neighbours, and the probe must stay in the guide"
+            ) from None
+        earlier, self.antenna = self.antenna, edited
+        if len(edited.layers) != len(earlier.layers):
+            self._draw()
+        for (index, dimension), label in self._cells.items():  # in place, so that the keyboard's focus stays
+            label.text = self._in_bricks(edited.layers[index], dimension)
+        self._changed()
+
+    def _set(self, keys: dict[str, object]) -> None:
+        self.antenna = validate(LayeredAntenna, dict(self.antenna) | keys, "")
+        self._changed()
+
+    def _set_probe(self, key: str, typed: str) -> None:
+        self._set({"probe": dict(self.antenna.probe or {}) | {key: widgets.as_value(typed)}})

@@ -1,0 +1,131 @@
+"""The operator who stands behind the page. It only posts on the desk; each tab draws from there."""
+
+import time
+
+from labctl.analysis.run_summary import step_summary
+from labctl.app.desk import WAKE_EVERY_S, Desk, Prompt
+from labctl.course import steps
+from labctl.errors import InputError
+from labctl.live.growing import GrowingPlot
+from labctl.live.tuning import tune_frame
+from labctl.measure.operator import GoBack, Operator
+from labctl.measure.readings import readings_text
+from labctl.measure.tuning import Tuner
+from labctl.runs.manifest import Manifest, Step
+from labctl.runs.run_folder import RunFolder, Visit
+from theory.basics import Array
+
+TUNE, CALIBRATE, SKIP, SCAN = "Sweep and tune", "Calibrate first", "Skip", "Scan"
+KEEP, FORGET = "Keep this sweep", "Forget the best"
+TURNS = {"Turn the ring in": 1, "Turn the ring out": -1}  # of the simulated one
+NEXT, REPEAT = "Continue", "Measure it again"
+BETWEEN_SWEEPS_S = 0.1
+
+
+class PageOperator(Operator):
+    is_guided = True
+
+    def __init__(self, desk: Desk) -> None:
+        self._desk = desk
+        self._calibrates = False
+        self._plot: GrowingPlot | None = None
+        self._angles = 0
+
+    def _choose(self, title: str, lines: list[str], *choices: str, is_large: bool = False) -> str:
+        return self._desk.ask(Prompt(title, lines, choices, is_large))[0]
+
+    def confirms(self, question: str) -> bool:
+        return self._choose(question, [], "Yes", "No") == "Yes"
+
+    def notify(self, message: str) -> None:
+        if message not in self._desk.notices:
+            self._desk.notices = [*self._desk.notices, message]
+
+    def ask(self, instruction: str) -> None:
+        if self._choose(instruction, [], "Measure", "Back one angle", is_large=True) != "Measure":
+            raise GoBack
+
+    def faces_source(self, counter_deg: float) -> bool | None:
+        title = f"The rotator's counter starts at {counter_deg:g}°, not at zero"
+        faces, stands = "It faces the source", f"It stands at {counter_deg:g}°"
+        return self._choose(title, ["Look at the antenna."], faces, stands) == faces
+
+    def connect(self, standard: str) -> None:
+        self._choose(f"Connect the {standard} to the end of the cable", [], "Measure", is_large=True)
+
+    def wants_calibration(self) -> bool:
+        return self._calibrates
+
+    def prepare(self, manifest: Manifest, step: Step) -> bool:
+        title, lines = manifest.caption(step), steps.instructions(manifest, step)
+        self._desk.status, self._desk.frame = title, None
+        if step.plane is None:
+            choice = self._choose(title, lines, TUNE, CALIBRATE, SKIP)
+            self._calibrates = choice == CALIBRATE
+            return choice != SKIP
+        config, problem = manifest.config_for(step), ""
+        lines += [steps.INTERRUPTED] * (step.state == "started") + [readings_text(config, step)]
+        typed = config.readings(step.antenna)
+        while True:
+            choice, given = self._desk.ask(
+                Prompt(title, lines, (SCAN, SKIP), readings=typed, problem=problem)
+            )
+            if choice == SKIP:
+                return False
+            try:
+                typed = typed | dict(given)
+                manifest.record_readings(
+                    step, config.with_readings(step.antenna, typed).readings(step.antenna)
+                )
+                return True
+            except InputError as error:
+                problem = str(error)
+
+    def take_reflection(self, manifest: Manifest, step: Step, tuner: Tuner) -> Array:
+        """The sweep that is kept is taken after the click, so with the ring where it stays."""
+        tuner.detune_simulated_ring()
+        choices = [KEEP, *(TURNS if tuner.simulated_probe_mm else ()), FORGET]
+        prompt = Prompt(
+            manifest.caption(step), ["Turn the ring until the worst S11 is as low as it gets."], choices
+        )
+        while True:
+            tuner.sweep()
+            self._desk.frame = tune_frame(manifest.caption(step), step.simulated, tuner)
+            self._desk.prompt = prompt
+            choice, _ = self._desk.answer_within(prompt, BETWEEN_SWEEPS_S) or ("", {})
+            if choice == KEEP:
+                self._desk.prompt = None
+                return tuner.sweep()
+            if choice == FORGET:
+                tuner.forget_best()
+            elif choice in TURNS:
+                tuner.turn_simulated_ring(TURNS[choice])
+
+    def scan_started(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
+        self._plot = GrowingPlot(manifest, step, boresight, earlier)
+        self._angles = len(manifest.config.scan.angles_deg)
+        self._post()
+
+    def _post(self) -> None:
+        assert self._plot is not None
+        self._desk.frame = frame = self._plot.frame
+        self._desk.status = f"{frame.title}: {len(frame.measured[0])} of {self._angles} angles"
+
+    def angle_saved(self, visit: Visit) -> None:
+        assert self._plot is not None
+        self._plot.add(visit)
+        self._post()
+        while self._desk.is_paused:  # here the table is at rest
+            time.sleep(WAKE_EVERY_S)
+
+    def angle_dropped(self) -> None:
+        assert self._plot is not None
+        self._plot.drop()
+        self._post()
+
+    def scan_ended(self) -> None:
+        self._desk.is_paused = False
+
+    def wants_repeat(self, run: RunFolder, step: Step) -> bool:
+        lines = step_summary(run, step) + steps.afterwards(run.manifest, step)
+        return self._choose(f"Done: {run.manifest.caption(step)}", lines, NEXT, REPEAT) == REPEAT

@@ -1,0 +1,85 @@
+"""A measurement over its prediction, with its figures and findings: for a run, and for a dropped file."""
+
+from collections.abc import Callable
+
+import numpy as np
+from nicegui import ui
+
+from labctl.analysis import summary
+from labctl.analysis.pipeline import Analysis
+from labctl.analysis.reflection import Reflection
+from labctl.analysis.score import Prediction
+from labctl.app import charts, widgets
+from labctl.app.lab import Lab
+from labctl.report.pattern_figures import cut_figures
+from labctl.report.reflection_figures import explained_figures
+from labctl.units import format_hertz
+
+SPANS = {180: "all", 90: "±90°", 45: "±45°", 10: "±10°"}
+Analysed = tuple[Analysis, Prediction | None]  # with the closed form, if there is one
+
+
+def chart(options: charts.Options, description: str) -> ui.echart:
+    made = ui.echart(options).classes("chart")
+    made.props.update({"role": "img", "aria-label": description})
+    return made
+
+
+def show_reflection(title: str, found: Reflection) -> None:
+    band_hz = found.match.band_hz if found.match and found.sweep.is_reflection else None
+    figure = explained_figures("", title, found, band_hz)[0]
+    band_ghz = (band_hz[0] / 1e9, band_hz[1] / 1e9) if band_hz else None
+    with ui.element("div").classes("pair"):
+        with ui.column().classes("items-stretch"):
+            chart(charts.over_frequency(figure.series, found.sweep.simulated, band_ghz), title)
+            widgets.note(
+                "The band to match is shaded. " * bool(band_hz)
+                + "A fitted curve is never scored." * bool(found.fit)
+            )
+        widgets.table(summary.explained_rows(found))
+    widgets.findings(found.findings)
+
+
+class PatternOverlay:
+    """`at` analyses the same scan at another frequency."""
+
+    def __init__(self, lab: Lab, title: str, first: Analysed, at: Callable[[float], Analysed]) -> None:
+        self._lab, self._title, self._shown, self._at = lab, title, first, at
+        pattern = first[0].pattern
+        self._hertz = pattern.scan.frequency_hz
+        with ui.row().classes("items-center w-full"):
+            self._raw = ui.checkbox("Show the raw data too", value=True, on_change=self._draw)
+            self._span = widgets.choice("Angles", SPANS, 180, lambda _: self._draw()).classes("w-28")
+            if np.isfinite(self._hertz).sum() > 1:
+                self._frequency = ui.label(format_hertz(self._hertz[pattern.column])).classes("w-20")
+                self._slider = ui.slider(min=0, max=len(self._hertz) - 1, value=pattern.column)
+                self._slider.props("aria-label=Frequency").classes("flex-1 min-w-40")
+                self._slider.on_value_change(widgets.handler(self._retune))
+        self._place = ui.element("div").classes("contents")
+        self._draw()
+
+    async def _retune(self) -> None:
+        """Positions that the slider has left by the time their turn comes are passed over."""
+        column = self._slider.value
+        hertz = float(self._hertz[int(column or 0)])
+        self._frequency.text = format_hertz(hertz)
+        self._place.classes("stale")
+        found = await self._lab.computed(lambda: self._at(hertz) if column == self._slider.value else None)
+        if found and column == self._slider.value:
+            self._shown = found
+            self._draw()
+            self._place.classes(remove="stale")
+
+    def _draw(self) -> None:
+        analysis, closed_form = self._shown
+        curves = cut_figures("", self._title, analysis, closed_form)[0].series
+        series = {name: xy for name, xy in curves.items() if self._raw.value or name != charts.RAW}
+        simulated, span = analysis.pattern.scan.simulated, self._span.value
+        square = charts.square(series, simulated, "angle (°)", (-span, span))
+        square["yAxis"] |= {"min": charts.FLOOR_DB, "max": 5}
+        with self._place.clear():
+            with ui.element("div").classes("pair"):
+                chart(charts.polar(series, simulated), f"{self._title}, polar")
+                chart(square, f"{self._title}, on square axes")
+            widgets.findings(analysis.findings)
+            widgets.table(summary.analysis_rows(analysis))

@@ -1,0 +1,80 @@
+"""The five views, each under the bar that holds Stop."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+
+from nicegui import ui
+
+from labctl.app import bench_view, design_view, files_view, measure_view, results_view, widgets
+from labctl.app.lab import CHECKING, Lab
+from labctl.report import style
+
+VIEWS = {"/": "Bench", "/design": "Design", "/measure": "Measure", "/results": "Results", "/files": "Files"}
+
+
+def _status(lab: Lab, path: str) -> str:
+    desk = lab.desk
+    home = "/" if desk.job == CHECKING else "/measure"
+    if desk.is_stopping:
+        return "Stopping"
+    if desk.prompt and path != home:
+        return f"Waiting for you under {VIEWS[home]}"
+    if desk.outcome and desk.outcome.is_fault:
+        return "Stopped by a fault"
+    return desk.solving or desk.status + " (paused)" * desk.is_paused
+
+
+def _bar(lab: Lab, path: str) -> None:
+    with ui.header().classes("bar"):
+        with ui.element("nav"):
+            for target, name in VIEWS.items():
+                ui.link(name, target).props("aria-current=page" * (target == path))
+        if lab.workspace.simulated:
+            ui.label("SIMULATED").classes("simulated")
+        status = ui.label().classes("status").props("id=status")
+        # Never disabled: it must work even before this tab has heard that a scan has begun.
+        ui.button("Stop", icon="stop", color="negative", on_click=lab.desk.stop).props("no-caps unelevated")
+
+    def look() -> None:
+        status.text = _status(lab, path)
+
+    look()
+    ui.timer(widgets.LOOK_EVERY_S, look)
+
+
+@contextmanager
+def _frame(lab: Lab, path: str) -> Iterator[None]:
+    ui.colors(primary=style.BLUE, negative="#b3261e", positive=style.GREEN, warning=style.ORANGE)
+    ui.add_css((files("labctl.app") / "style.css").read_text("utf-8"))
+    ui.page_title(f"{VIEWS[path]} · labctl")
+    _bar(lab, path)
+    with ui.column().classes("view"), widgets.problems_shown():
+        yield
+
+
+def add_pages(lab: Lab) -> None:
+    @ui.page("/")
+    def bench() -> None:
+        with _frame(lab, "/"):
+            bench_view.show(lab)
+
+    @ui.page("/design")
+    def design(antenna: str = "") -> None:
+        with _frame(lab, "/design"):
+            design_view.show(lab, antenna)
+
+    @ui.page("/measure")
+    def measure() -> None:
+        with _frame(lab, "/measure"):
+            measure_view.show(lab)
+
+    @ui.page("/results")
+    def results() -> None:
+        with _frame(lab, "/results"):
+            results_view.show(lab)
+
+    @ui.page("/files")
+    def dropped_files() -> None:
+        with _frame(lab, "/files"):
+            files_view.show(lab)

@@ -1,0 +1,57 @@
+"""Choosing a run, and amending it."""
+
+from pathlib import Path
+
+from nicegui import ui
+
+from labctl.app import widgets
+from labctl.app.lab import Lab
+from labctl.errors import InputError
+from labctl.runs.run_folder import RunFolder
+
+
+def _label(lab: Lab, folder: Path) -> str:
+    try:
+        manifest = RunFolder.open(folder).manifest
+    except InputError:
+        return f"{lab.workspace.name_of(folder)} (damaged)"
+    parts = (lab.workspace.name_of(folder), manifest.config.students, "simulated" * manifest.simulated)
+    return " · ".join(filter(None, parts))
+
+
+def show_run_choice(lab: Lab) -> None:
+    folders = lab.workspace.runs()
+
+    def choose(place: int) -> None:
+        if not lab.desk.job:
+            lab.workspace.run, lab.desk.outcome, lab.desk.frame = folders[place], None, None
+        ui.navigate.reload()
+
+    if folders:
+        labels = {place: _label(lab, folder) for place, folder in enumerate(folders)}
+        chosen = folders.index(lab.workspace.run) if lab.workspace.run in folders else None
+        widgets.choice("Run", labels, chosen, choose).classes("w-full").set_enabled(not lab.desk.job)
+
+
+async def offer_amendment(lab: Lab, folder: Path, redo: str | None) -> None:
+    proposal = await lab.computed(lambda: lab.proposal(folder, redo))
+    with ui.context.client, ui.dialog() as dialog, widgets.card("This will change the run"):
+        for line in proposal.lines:
+            ui.label(line)
+        with ui.row():
+            widgets.button("Go ahead", lambda: dialog.submit(True), is_main=True).props("autofocus")
+            widgets.button("Cancel", dialog.close)
+    if await dialog:
+        lab.amend(proposal)
+        with dialog.client:
+            ui.navigate.to("/measure")
+
+
+def show_changes(lab: Lab, run: RunFolder) -> None:
+    if lab.desk.job or not (changes := lab.changes_since(run.manifest)):
+        return
+    with ui.element("div").classes("finding"):
+        ui.label("Bench and Design now say otherwise than this run, which keeps its own settings:")
+        for change in changes:
+            ui.label(f"• {change}")
+        widgets.button("Apply to this run", lambda: offer_amendment(lab, run.path, None))

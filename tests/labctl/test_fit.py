@@ -31,13 +31,13 @@ def test_the_advice_reaches_the_best_match_in_three_turns(start_mm, has_phase):
 
 
 def test_the_advice_says_when_the_feed_block_must_move():
-    far, near = (
-        advice_from(fit_probe(through_cable(values, 2, True), GUIDE), BAND_HZ, 3)
-        for values in (UNKNOWN[22, 11], sweeps("lengths")[14, 12])
+    at_the_back, well_placed = (
+        advice_from(fit_probe(through_cable(UNKNOWN[probe], 2, True), GUIDE), BAND_HZ, 3)
+        for probe in ((7, 12.5), (22, 11))
     )
-    assert far.move_mm < 0
-    assert "towards the back plate" in far.text
-    assert near.move_mm is None or abs(near.move_mm) < abs(far.move_mm)
+    assert at_the_back.move_mm > 0
+    assert "feed block" in at_the_back.text
+    assert well_placed.move_mm is None
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: app demo test test-whole lint
+.DEFAULT_GOAL := demo
+
+app: .venv/installed
+	$(BIN)/labctl app --sim
 
 demo: .venv/installed
 	$(BIN)/labctl run --sim
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(BIN)/pytest -q -n 2 --dist loadgroup --ignore tests/whole
+
+# The product from outside: the page in Chromium, and every command of the manual.
+test-whole: .venv/installed
+	$(BIN)/pytest -q tests/whole
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -22,7 +22,7 @@ fdtd.SetGaussExcite(5.5e9, 1.4e9)
 fdtd.SetBoundaryCond(["PMC", "PML_8", "PMC", "PML_8", "PEC", "PML_8"])  # an eighth, with the axis along z
 fdtd.SetCSX(csx)
 metal = csx.AddMetal("metal")
-for z in np.arange(cell, slant, cell):  # a stack of discs
+for z in np.arange(1.5 * cell, slant, cell):  # a stack of discs, above a gap of one cell
     radius, turn = min(z * np.tan(cone), np.sqrt(slant**2 - z**2)), np.radians(np.arange(0, 360, 3))
     metal.AddLinPoly(radius * np.array([np.cos(turn), np.sin(turn)]), "z", z - cell / 2, cell, priority=5)
 fine = np.arange(0, slant + 2 * cell, cell)
@@ -41,6 +41,7 @@ box.start = [0.0, 0.0, 0.0]  # only places the mirror planes
 with tempfile.TemporaryDirectory() as tmp:
     fdtd.Run(tmp, verbose=0, numThreads=2)
     theta = np.arange(0, 180.1, 1.0)
-    power = (np.abs(box.CalcNF2FF(tmp, 6e9, theta, np.arange(0, 90, 15.0)).E_norm[0]) ** 2).mean(axis=1)
-dbi = 10 * np.log10(power / (np.sum(power * np.sin(np.radians(theta))) * np.radians(1) / 2) + 1e-9)
-np.savetxt(out, np.c_[theta - 90, dbi], ["%d", "%.2f"], ",", header="angle_deg,e_plane_dbi", comments="")
+    far = box.CalcNF2FF(tmp, 6e9, theta, np.arange(0, 90, 15.0))
+    power = (np.abs(far.E_norm[0]).astype(float) ** 2).mean(axis=1)
+    dbi = 10 * np.log10(power / (np.sum(power * np.sin(np.radians(theta))) * np.radians(1) / 2) + 1e-9)
+    np.savetxt(out, np.c_[theta - 90, dbi], ["%d", "%.2f"], ",", header="angle_deg,e_plane_dbi", comments="")

@@ -14,7 +14,24 @@ from theory.unmodelled import Unmodelled
 
 
 def load_antenna(name: str | Path, base: Path | None = None) -> Antenna:
-    """Read a TOML file, relative to `base` if given, or the shipped antenna of that name."""
+    """Read an antenna file, or take a shipped antenna.
+
+    Parameters
+    ----------
+    name : str or Path
+        A TOML file, or a name such as "horn". A file comes first.
+    base : Path, optional
+        The folder that a relative path starts from.
+
+    Returns
+    -------
+    theory.Antenna
+
+    Raises
+    ------
+    InputError
+        If there is none of that name, or a key is wrong.
+    """
     path = locate(str(name), "antennas", base or Path())
     return antenna_from({"name": path.stem} | read_toml(path), str(path))
 

@@ -366,7 +366,23 @@ class Scan(Measurement):
         )
 
     def column_at(self, frequency_hz: float | None) -> int:
-        """The column of `values` within 0.5 % of a frequency in Hz. Raises InputError if there is none."""
+        """Find a frequency among the scan's.
+
+        Parameters
+        ----------
+        frequency_hz : float or None
+            In Hz. None will do if the scan has only one.
+
+        Returns
+        -------
+        int
+            The column of `values` within 0.5 % of it.
+
+        Raises
+        ------
+        InputError
+            If there is none.
+        """
         known = self.frequency_hz
         if len(known) == 1 and (frequency_hz is None or np.isnan(known[0])):
             return 0

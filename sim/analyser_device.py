@@ -161,7 +161,7 @@ class AnalyserDevice(Device):
     def _do_complex_data(self, command: Command) -> Reply:
         values = np.ascontiguousarray(self._trace()).view(float).copy()
         if self._faults.strikes("missing_value"):
-            values[len(values) // 2] = 9.91e37
+            values[len(values) // 2] = 9.91e37  # SCPI's "not a number"
         data = self._encode(values)
         self._port.hung_up = self._faults.strikes("drop")
         if self._faults.strikes("short_block"):

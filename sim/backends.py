@@ -10,6 +10,13 @@ SETTLE_S = 0.3
 
 
 class SimulatedAnalyser(Analyser):
+    """A `drivers.Analyser` that reads a bench with no wire between.
+
+    Parameters
+    ----------
+    bench : Bench
+    """
+
     def __init__(self, bench: Bench) -> None:
         self.identity = "labctl,in-process analyser,SIMULATED,1"
         self._bench = bench
@@ -38,6 +45,13 @@ class SimulatedAnalyser(Analyser):
 
 
 class SimulatedRotator(Rotator):
+    """A `drivers.Rotator` that turns a bench's table with no wire between.
+
+    Parameters
+    ----------
+    bench : Bench
+    """
+
     def __init__(self, bench: Bench) -> None:
         self.identity = "in-process rotator, SIMULATED"
         self.limits_deg = (-180.0, 180.0)

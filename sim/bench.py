@@ -18,12 +18,13 @@ TRACE_NOISE = 3e-4  # relative, at 1 kHz
 CROSS_POLAR_LOBE = 0.05
 ECHO_DEPOLARISATION = 0.2
 RETRACE_S = 0.02
+BANDWIDTHS_PER_POINT = 1.2  # a point takes this over the IF bandwidth
 STANDARDS = {"open": 1.0, "short": -1.0, "load": 0.0}
 PERMITTIVITY = {"wood": 2.5 - 0.2j, "metal": -1e8j}
 
 
 def sweep_time_s(points: int, if_bandwidth_hz: float) -> float:
-    return RETRACE_S + 1.2 * points / if_bandwidth_hz
+    return RETRACE_S + BANDWIDTHS_PER_POINT * points / if_bandwidth_hz
 
 
 def uncorrected(reflection: Array, frequency_hz: Array) -> Array:
@@ -36,6 +37,19 @@ def uncorrected(reflection: Array, frequency_hz: Array) -> Array:
 
 
 class Bench:
+    """A simulated range: an antenna on a table, facing a source.
+
+    Parameters
+    ----------
+    antenna : theory.Antenna
+    room : Room, optional
+        By default a flawless one.
+    seed : int
+        Of the noise.
+    clock : optional
+        By default one that never waits.
+    """
+
     def __init__(
         self, antenna: Antenna, room: Room | None = None, *, seed: int = 0, clock: Clock | None = None
     ) -> None:
@@ -57,10 +71,18 @@ class Bench:
         frequency_hz: Array | None = None,
         mouth_mm: float | None = None,
     ) -> None:
-        """Change the antenna. Naming the frequencies solves it now, so that no sweep waits for that.
+        """Change the antenna.
 
-        With no plane it is mounted for S11, and only that is solved. Its opening goes `mouth_mm` ahead of
-        the rotation axis; without that, its phase centre goes to the room's `offset_mm`.
+        Parameters
+        ----------
+        antenna : theory.Antenna
+        plane : "E", "H" or None
+            None mounts it for S11.
+        frequency_hz : ndarray, optional
+            Solves it at these now, so that no sweep waits for that.
+        mouth_mm : float, optional
+            Its opening goes this far ahead of the rotation axis. Without it, its phase centre goes to the
+            room's `offset_mm`.
         """
         self.antenna, self.plane, self.mouth_mm = antenna, plane or self.plane, mouth_mm
         if frequency_hz is not None and plane:
@@ -70,6 +92,22 @@ class Bench:
         self._mounted_at = self.clock.now()
 
     def measure(self, parameter: str, frequency_hz: Array, if_bandwidth_hz: float, power_dbm: float) -> Array:
+        """One sweep at the table's present angle, with noise and drift.
+
+        Parameters
+        ----------
+        parameter : str
+            Such as "S21".
+        frequency_hz : ndarray
+            In Hz.
+        if_bandwidth_hz, power_dbm : float
+            They set the noise.
+
+        Returns
+        -------
+        ndarray
+            A complex ratio for each frequency.
+        """
         if parameter == "S11" and self.standard is not None:
             clean = np.full(len(frequency_hz), STANDARDS[self.standard] + 0j)
         elif parameter == "S11":
@@ -83,7 +121,20 @@ class Bench:
         return np.asarray(clean + spread * ([1, 1j] @ self._random.standard_normal((2, len(clean)))))
 
     def transmission(self, table_deg: float, frequency_hz: Array) -> Array:
-        """S21 without noise or drift."""
+        """S21 without noise or drift.
+
+        Parameters
+        ----------
+        table_deg : float
+            The table's angle.
+        frequency_hz : ndarray
+            In Hz.
+
+        Returns
+        -------
+        ndarray
+            A complex ratio for each frequency.
+        """
         room, frequencies = self.room, tuple(frequency_hz)
         field = response.realised_field(self.antenna, self.plane, frequencies)
         k = 2 * np.pi * frequency_hz / LIGHT_SPEED

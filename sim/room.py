@@ -20,7 +20,17 @@ MouthReading = Annotated[Number | Literal["connector"] | None, BeforeValidator(_
 
 
 class Echo(Value):
-    """A second path. `level_db` compares it with the direct one, each with the antenna facing it."""
+    """A second path from the source to the antenna.
+
+    Parameters
+    ----------
+    angle_deg : float
+        The table's angle at which the antenna faces it.
+    delay_ns : float
+        Behind the direct path.
+    level_db : float
+        Against the direct path, each with the antenna facing it. At most 0.
+    """
 
     angle_deg: Number
     delay_ns: Positive
@@ -28,7 +38,18 @@ class Echo(Value):
 
 
 class Room(Value):
-    """The defaults are a flawless range with a good analyser."""
+    """The simulated range and its flaws. The defaults are a flawless range with a good analyser.
+
+    Parameters
+    ----------
+    **keys
+        Those of `[sim.room]` in docs/config.md, each with its unit in its name. `echoes` takes `Echo`s.
+
+    Raises
+    ------
+    ValueError
+        For an unknown key or an impossible value.
+    """
 
     distance_mm: Number = Field(500.0, ge=50)
     offset_mm: Number = 0.0  # of the phase centre ahead of the axis, for an antenna mounted with no mouth_mm

@@ -23,10 +23,32 @@ ANALYSERS = (*MODELS, *SMALL_ANALYSERS)
 
 
 class BenchServer:
-    """Serves from creation until `close`. A port of 0 takes any free one.
+    """A bench's instruments on loopback, served from creation until `close`.
 
-    `analyser_address` is a VISA address, or for a serial analyser a port for pyserial. `lan` serves a SCPI
-    analyser by "vxi11" or "hislip" in place of a plain socket.
+    Parameters
+    ----------
+    bench : Bench
+    analyser, rotator : str
+        A model of docs/instruments.md, and a shipped profile.
+    faults : sim.faults.Faults, optional
+    pty : bool
+        Also serve the serial ones on pseudo-terminals. Not on Windows.
+    analyser_port, rotator_port : int
+        0 takes any free one.
+    lan : "socket", "vxi11" or "hislip"
+        How a SCPI analyser is reached.
+
+    Attributes
+    ----------
+    analyser_address : str
+        A VISA address, or for a serial analyser a port for pyserial.
+    rotator_url : str
+        A port for pyserial.
+
+    Raises
+    ------
+    OSError
+        If a port is taken.
     """
 
     def __init__(
@@ -76,6 +98,7 @@ class BenchServer:
         return f"TCPIP0::{LOOPBACK}::{port}::SOCKET"
 
     def close(self) -> None:
+        """Stop serving, and free the ports."""
         self._wire.close()
 
     def __enter__(self) -> Self:

@@ -26,7 +26,27 @@ class Radiation:
 
 
 class Antenna(Value):
-    """A geometry whose fields are the keys of its TOML file. The first of `models` is the default."""
+    """The base of every kind of antenna: a geometry that cannot be changed.
+
+    Its fields are the keys of its file, in mm. Boresight is +z, and the electric field lies along y.
+
+    Attributes
+    ----------
+    name, label : str
+        `label` is the name, or else the kind.
+    kind : str
+    models : tuple of str
+        What `far_field` takes. The first is the default.
+    opening_mm : (float, float)
+        Width and height of what radiates.
+    cutoff_hz : float
+        Below it the feed carries nothing.
+
+    Raises
+    ------
+    ValueError
+        On creation, if a size is missing or impossible.
+    """
 
     name: str = ""
     kind: str
@@ -65,9 +85,29 @@ class Antenna(Value):
         return self.model_dump(exclude={"name"}) == other.model_dump(exclude={"name"})
 
     def propagates(self, frequency_hz: float) -> bool:
+        """Whether a frequency in Hz lies above the feed's cut-off."""
         return frequency_hz >= self.cutoff_hz * CUTOFF_SLACK
 
     def far_field(self, frequency_hz: float, model: str | None = None) -> FarField:
+        """Predict the pattern.
+
+        Parameters
+        ----------
+        frequency_hz : float
+            In Hz.
+        model : str, optional
+            One of `models`; by default the first.
+
+        Returns
+        -------
+        FarField
+            Its `warnings` say if the model is outside its range.
+
+        Raises
+        ------
+        ModelError
+            Below the cut-off, for an unknown model, or if the antenna is too large for the model.
+        """
         if not self.models:
             raise ModelError(f"{self.label} has only a name; give its file a kind and sizes to predict it")
         model = model or self.models[0]
@@ -89,11 +129,42 @@ class Antenna(Value):
         return FarField(frequency_hz, model, found.components, self.size_m, found.warnings, found.figures)
 
     def reflection(self, frequency_hz: Array) -> Array | None:
-        """S11 at a 50 Ω port, or None if the geometry does not describe its feed."""
+        """Predict S11 at a 50 Ω port.
+
+        Parameters
+        ----------
+        frequency_hz : ndarray
+            In Hz.
+
+        Returns
+        -------
+        ndarray or None
+            A complex ratio for each frequency; None if the geometry does not describe its feed.
+
+        Raises
+        ------
+        ModelError
+            If the antenna is too large, or a frequency far too low, for the model.
+        """
         return None
 
     def cuts(self, frequency_hz: Array, plane: Plane, angle_deg: Array) -> Array:
-        """The default model's co-polar cut at many frequencies (rows), zero below cut-off."""
+        """Predict one cut at many frequencies, by the default model.
+
+        Parameters
+        ----------
+        frequency_hz : ndarray
+            In Hz.
+        plane : "E" or "H"
+            The plane of the cut.
+        angle_deg : ndarray
+            In degrees from boresight.
+
+        Returns
+        -------
+        ndarray
+            The co-polar field, as in `FarField.cut`: a row for each frequency, and zero below the cut-off.
+        """
         rows = np.zeros((len(frequency_hz), len(angle_deg)), complex)
         for row, frequency in zip(rows, frequency_hz, strict=True):
             if self.propagates(frequency):
@@ -101,10 +172,25 @@ class Antenna(Value):
         return rows
 
     def field_at(self, frequency_hz: Array, plane: Plane, place_m: Array, polarisation: Array) -> Array:
-        """The field along `polarisation` at each place (columns) and frequency (rows), zero below cut-off.
+        """Predict the field at a finite distance.
 
-        Places are x, y and z from the centre of the opening. Far away, the result is the far field times
-        e^{−jkr} / r. Here it all comes from one point, the phase centre in `plane`.
+        Unless the kind knows better, it all comes from one point, the phase centre in `plane`.
+
+        Parameters
+        ----------
+        frequency_hz : ndarray
+            In Hz.
+        plane : "E" or "H"
+        place_m : ndarray
+            A row of x, y and z for each place, in m from the centre of the opening.
+        polarisation : ndarray
+            A unit vector for each place.
+
+        Returns
+        -------
+        ndarray
+            The field along it, a row for each frequency, and zero below the cut-off. Far away, it is the far
+            field times e^{−jkr} / r.
         """
         rows = np.zeros((len(frequency_hz), len(place_m)), complex)
         if not self.propagates(frequency_hz.max()):

@@ -9,6 +9,8 @@ from theory.antenna import Antenna, Radiation, warn_if
 from theory.basics import MM, Array, ModelError, Positive, gauss_nodes, wavelength, wavenumber
 from theory.guide import FREE_SPACE_OHM
 
+LONGEST_SINUSOID = 0.9  # wavelengths; nearer to a whole one, the feed sits in the sinusoid's null
+
 
 class _Wire(Antenna):
     length_mm: Positive
@@ -38,7 +40,17 @@ class _Wire(Antenna):
 
 
 class Dipole(_Wire):
-    """Centre-fed, with a sinusoidal current. Its resistance refers to that sinusoid's crest."""
+    """A thin wire along y, fed in the middle, with a sinusoidal current.
+
+    Its radiation resistance refers to that sinusoid's crest.
+
+    Parameters
+    ----------
+    length_mm : float
+        From tip to tip.
+    name : str, optional
+        What reports call it.
+    """
 
     kind: Literal["dipole"] = "dipole"
     models: ClassVar[tuple[str, ...]] = ("sinusoidal",)
@@ -54,7 +66,7 @@ class Dipole(_Wire):
         )
 
     def radiate(self, frequency_hz: float, model: str) -> Radiation:
-        long = self.length_mm * MM > 0.9 * wavelength(frequency_hz)
+        long = self.length_mm * MM > LONGEST_SINUSOID * wavelength(frequency_hz)
         message = (
             "from about a wavelength on, a real wire's current is no longer sinusoidal, and its nulls fill in"
         )
@@ -62,7 +74,15 @@ class Dipole(_Wire):
 
 
 class InfinitesimalDipole(_Wire):
-    """A short wire with the same current all along it."""
+    """A short wire along y with the same current all along it.
+
+    Parameters
+    ----------
+    length_mm : float
+        Up to λ/50; a longer one gives a warning.
+    name : str, optional
+        What reports call it.
+    """
 
     kind: Literal["infinitesimal_dipole"] = "infinitesimal_dipole"
     models: ClassVar[tuple[str, ...]] = ("uniform",)
@@ -75,7 +95,25 @@ class InfinitesimalDipole(_Wire):
         return self._radiation(frequency_hz, warn_if(long, 'it is longer than λ/50; use kind = "dipole"'))
 
     def near_field(self, frequency_hz: float, position_m: ArrayLike) -> tuple[Array, Array]:
-        """E in V/m and H in A/m for a current of 1 A, at any distance. x, y and z run along the last axis."""
+        """The fields at any distance, for a current of 1 A.
+
+        Parameters
+        ----------
+        frequency_hz : float
+            In Hz.
+        position_m : array_like
+            In m from the dipole, with x, y and z along the last axis.
+
+        Returns
+        -------
+        (ndarray, ndarray)
+            Complex E in V/m and H in A/m, shaped like `position_m`.
+
+        Raises
+        ------
+        ModelError
+            At the dipole itself.
+        """
         position = np.asarray(position_m, float)
         distance = np.linalg.norm(position, axis=-1, keepdims=True)
         if not distance.all():

@@ -10,11 +10,12 @@ from theory.farfield import FieldFunction, from_ludwig3, ludwig3
 AZIMUTHS = np.linspace(0, 2 * np.pi, 32, endpoint=False)
 NEGLIGIBLE = 1e-5
 SAMPLES_PER_LOBE = 12
+NODES_PER_RADIAN, SPARE_NODES = 0.7, 32  # Gauss's rule needs half a node for each radian of phase
 
 
 def radial_nodes(radius: float, k: float, inner: float = 0.0) -> tuple[Array, Array]:
     """Radii as a column, and the area of the ring that each stands for."""
-    rho, weight = gauss_nodes(inner, radius, int(0.7 * k * radius) + 32)
+    rho, weight = gauss_nodes(inner, radius, int(NODES_PER_RADIAN * k * radius) + SPARE_NODES)
     return rho[:, None], 2 * np.pi * rho * weight
 
 

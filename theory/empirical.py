@@ -9,6 +9,7 @@ from theory.farfield import co_polarised
 HANDOUT_H_DEG, HANDOUT_H_OFFSET_DEG, HANDOUT_E_DEG = 40.0, 15.0, 44.0
 OPTIMUM_H_DEG, OPTIMUM_E_DEG, OPTIMUM_GAIN_PER_SQUARE_WAVELENGTH = 67.0, 56.0, 7.5
 MAIN_LOBE_ONLY = "an empirical model gives only beamwidths and directivity; the curve through them is a guess"
+NEAR_OPTIMUM = ((0.25, 0.5), (0.15, 0.35))  # phase errors in wavelengths, around 3/8 (H) and 1/4 (E)
 
 
 def main_lobe(hpbw_h_deg: float, hpbw_e_deg: float, directivity: float, *warnings: str) -> Radiation:
@@ -43,7 +44,9 @@ def handout_aperture(hpbw_h_deg: float, hpbw_e_deg: float) -> tuple[float, float
 
 def optimum_horn(width: float, height: float, phase_errors: tuple[float, float]) -> Radiation:
     """The lecture notes' rules for a horn of optimum flare. Sizes and phase errors in wavelengths."""
-    near_optimum = 0.25 <= phase_errors[0] <= 0.5 and 0.15 <= phase_errors[1] <= 0.35
+    near_optimum = all(
+        low <= error <= high for error, (low, high) in zip(phase_errors, NEAR_OPTIMUM, strict=True)
+    )
     return main_lobe(
         OPTIMUM_H_DEG / width,
         OPTIMUM_E_DEG / height,

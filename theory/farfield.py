@@ -35,10 +35,24 @@ def co_polarised(amplitude: Array, phi: Array) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class FarField:
-    """`components(θ, φ)` gives complex (E_θ, E_φ), scaled so that |E|² is the directivity.
+    """A predicted pattern at one frequency, as `Antenna.far_field` returns it.
 
-    Angles are in radians, time goes as e^{+jωt}, and phase refers to the centre of the aperture.
-    `figures` holds what else the model knows, with the unit in each name.
+    Time goes as e^{+jωt}, and phase refers to the centre of the aperture.
+
+    Attributes
+    ----------
+    frequency_hz : float
+    model : str
+    directivity_dbi : float
+        The peak of the two principal planes.
+    components : callable
+        From θ and φ in radians to complex E_θ and E_φ, scaled so that |E|² is the directivity.
+    size_m : float
+        The largest extent of the opening.
+    warnings : tuple of str
+        Why the model may not hold here.
+    figures : mapping
+        What else the model knows, with the unit in each name.
     """
 
     frequency_hz: float
@@ -49,19 +63,69 @@ class FarField:
     figures: Mapping[str, float] = field(default_factory=dict)
 
     def polarisations(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
-        """Complex co- and cross-polar field, by Ludwig's third definition."""
+        """The co- and the cross-polar field, by Ludwig's third definition.
+
+        Parameters
+        ----------
+        theta, phi : array_like
+            In radians: θ from boresight, and φ from the H-plane.
+
+        Returns
+        -------
+        (ndarray, ndarray)
+            Complex, scaled as `components`.
+        """
         theta, phi = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
         return ludwig3(*self.components(theta, phi), phi)
 
     def directivity(self, theta: ArrayLike, phi: ArrayLike) -> Array:
+        """The directivity of both polarisations together.
+
+        Parameters
+        ----------
+        theta, phi : array_like
+            In radians: θ from boresight, and φ from the H-plane.
+
+        Returns
+        -------
+        ndarray
+            As a ratio of powers, not in dB.
+        """
         co, cross = self.polarisations(theta, phi)
         return np.asarray(np.abs(co) ** 2 + np.abs(cross) ** 2)
 
     def cut(self, plane: Plane, angle_deg: ArrayLike) -> Array:
-        """The complex co-polar field in a principal plane."""
+        """The co-polar field in a principal plane.
+
+        Parameters
+        ----------
+        plane : "E" or "H"
+            The plane of the cut.
+        angle_deg : array_like
+            In degrees from boresight.
+
+        Returns
+        -------
+        ndarray
+            Complex, scaled as `components`.
+        """
         return self.polarisations(*cut_directions(AZIMUTH[plane], angle_deg))[0]
 
     def cut_dbi(self, plane: Plane, angle_deg: ArrayLike) -> Array:
+        """The directivity in a principal plane.
+
+        Parameters
+        ----------
+        plane : "E" or "H"
+            The plane of the cut.
+        angle_deg : array_like
+            In degrees from boresight.
+
+        Returns
+        -------
+        ndarray
+            In dBi.
+        """
         return amplitude_db(np.sqrt(self.directivity(*cut_directions(AZIMUTH[plane], angle_deg))))
 
     @cached_property
@@ -84,6 +148,7 @@ class FarField:
         return power_db(max(cut.max() for cut in self._fine_cuts.values()))
 
     def peak_deg(self, plane: Plane) -> float:
+        """The angle of the strongest lobe in the plane "E" or "H", in degrees from boresight."""
         return float(self.fine_angles_deg[self._peak_index(plane)])
 
     def _peak_index(self, plane: Plane) -> int:
@@ -92,7 +157,18 @@ class FarField:
         return int(ties[np.argmin(np.abs(self.fine_angles_deg[ties]))])
 
     def hpbw_deg(self, plane: Plane) -> float | None:
-        """Half-power width of the strongest lobe, or None if the cut never falls that far."""
+        """The half-power width of the strongest lobe.
+
+        Parameters
+        ----------
+        plane : "E" or "H"
+            The plane of the cut.
+
+        Returns
+        -------
+        float or None
+            In degrees; None if the cut never falls by 3 dB.
+        """
         power = np.roll(self._fine_cuts[plane], -self._peak_index(plane))
         half = power[0] / 2
         if power.min() >= half:
@@ -104,9 +180,20 @@ class FarField:
         return float(samples * 360 / len(power))
 
     def phase_centre_m(self, plane: Plane, share: float = 1.0) -> float:
-        """The z that flattens the phase best over this share of the half-power beam. Behind is negative.
+        """The point on the axis that the beam seems to come from.
 
-        A small share gives the centre of curvature on boresight, which textbooks tabulate.
+        Parameters
+        ----------
+        plane : "E" or "H"
+            The plane of the cut.
+        share : float
+            Of the half-power beam, over which the phase is flattened. A small share gives the centre of
+            curvature on boresight, which textbooks tabulate.
+
+        Returns
+        -------
+        float
+            Its z in m, from the aperture. Behind is negative.
         """
         half_width = share * min((self.hpbw_deg(plane) or 120) / 2, 60)
         angle = self.peak_deg(plane) + np.linspace(-half_width, half_width, 41)

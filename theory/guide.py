@@ -43,7 +43,20 @@ def lowest(modes: list[Mode], count: int) -> list[Mode]:
 
 
 def rectangular_modes(width_m: float, height_m: float, count: int = 5) -> list[Mode]:
-    """The `count` lowest modes, in order of cut-off."""
+    """The lowest modes of a rectangular guide filled with air.
+
+    Parameters
+    ----------
+    width_m, height_m : float
+        Inside, in m.
+    count : int
+
+    Returns
+    -------
+    list of Mode
+        In order of cut-off. Each has a `name`, a `cutoff_hz`, and the methods `guide_wavelength_m` and
+        `wave_impedance_ohm`, which take a frequency in Hz and raise ModelError below the cut-off.
+    """
     modes = []
     for m in range(count + 1):
         for n in range(count + 1):
@@ -56,7 +69,19 @@ def rectangular_modes(width_m: float, height_m: float, count: int = 5) -> list[M
 
 
 def circular_modes(diameter_m: float, count: int = 5) -> list[Mode]:
-    """The `count` lowest modes. m counts turns round the axis, and n along the radius."""
+    """The lowest modes of a round guide filled with air.
+
+    Parameters
+    ----------
+    diameter_m : float
+        Inside, in m.
+    count : int
+
+    Returns
+    -------
+    list of Mode
+        As in `rectangular_modes`. m counts turns round the axis, and n along the radius.
+    """
     per_root = LIGHT_SPEED / (np.pi * diameter_m)
     modes = []
     for m in range(count + 1):
@@ -68,9 +93,29 @@ def circular_modes(diameter_m: float, count: int = 5) -> list[Mode]:
 def ridged_cutoff_hz(
     width_m: float, height_m: float, ridge_width_m: float, gap_m: float, ridges: int = 2
 ) -> float:
-    """The lowest cut-off with one or two ridges on the wide walls, by transverse resonance.
+    """The lowest cut-off of a guide with ridges on its wide walls, by transverse resonance.
 
-    The step's fringing capacitance is the static one, which needs room: see the warning.
+    The step's fringing capacitance is the static one, so a ridge that is thin or near the side walls gives a
+    warning.
+
+    Parameters
+    ----------
+    width_m, height_m : float
+        Of the guide, inside, in m.
+    ridge_width_m : float
+    gap_m : float
+        Between the two ridges, or between the one and the opposite wall.
+    ridges : 1 or 2
+
+    Returns
+    -------
+    float
+        In Hz.
+
+    Raises
+    ------
+    ModelError
+        If the ridges do not fit.
     """
     from scipy.optimize import brentq
 

@@ -11,13 +11,14 @@ from theory.basics import MM, Array, Pair, Positive, wavelength, wavenumber
 from theory.farfield import co_polarised
 
 TE10_TAPER_EFFICIENCY = 8 / np.pi**2
+SMALLEST_APERTURE = 1.5  # wavelengths, for aperture theory to hold
 
 
 def small_aperture(smallest_m: float, frequency_hz: float) -> tuple[str, ...]:
     return warn_if(
-        smallest_m < 1.5 * wavelength(frequency_hz),
-        "the aperture is under 1.5 wavelengths across, where currents on the rim and outer walls matter "
-        "and aperture theory can be off by 20 % in beamwidth and 2 dB in directivity",
+        smallest_m < SMALLEST_APERTURE * wavelength(frequency_hz),
+        f"the aperture is under {SMALLEST_APERTURE} wavelengths across, where currents on the rim and outer "
+        "walls matter and aperture theory can be off by 20 % in beamwidth and 2 dB in directivity",
     )
 
 
@@ -38,11 +39,20 @@ class GuideFed(Antenna):
         return guide.rectangular_modes(self.guide_mm[0] * MM, self.guide_mm[1] * MM)
 
     def feed_warnings(self, frequency_hz: float) -> tuple[str, ...]:
+        """A warning if the feed carries more than its lowest mode at this frequency in Hz."""
         return guide.overmoded(self.guide_mm[0] * MM, self.guide_mm[1] * MM, frequency_hz)
 
 
 class OpenWaveguide(GuideFed):
-    """A rectangular guide cut off square."""
+    """A rectangular guide cut off square, by aperture theory.
+
+    Parameters
+    ----------
+    feed_mm : (float, float)
+        The guide's inside width and height.
+    name : str, optional
+        What reports call it.
+    """
 
     kind: Literal["waveguide"] = "waveguide"
     feed_mm: Pair
@@ -61,7 +71,24 @@ class OpenWaveguide(GuideFed):
 
 
 class PyramidalHorn(GuideFed):
-    """A straight flare from the feed to the aperture. With one side left unflared it is a sectoral horn."""
+    """A straight flare from the feed to the aperture. With one side unflared it is a sectoral horn.
+
+    Parameters
+    ----------
+    feed_mm : (float, float)
+        The guide's inside width and height.
+    aperture_mm : (float, float)
+        The opening's inside width and height.
+    flare_length_mm : float
+        Along the axis, from the guide's end to the opening.
+    name : str, optional
+        What reports call it.
+
+    Raises
+    ------
+    ValueError
+        If the aperture is smaller than the feed.
+    """
 
     kind: Literal["pyramidal"] = "pyramidal"
     feed_mm: Pair

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from theory.basics import MM, ModelError, Plane, wavelength
-from theory.horn import PyramidalHorn
+from theory.horn import SMALLEST_APERTURE, PyramidalHorn
 from theory.round_horns import TE11_ROOT, ConicalHorn, polynomial_loss_db
 
 OPTIMUM_ERROR: dict[Plane, float] = {"H": 3 / 8, "E": 1 / 4}  # wavelengths of extra path to the rim
@@ -14,6 +14,7 @@ OPTIMUM_EFFICIENCY = np.sqrt(np.pi / 12)  # 0.51: what the textbook's design equ
 FEED_WAVELENGTHS = (0.8, 0.4)  # the handout's guide, at any frequency
 ROUND_FEED_ABOVE_CUTOFF = 1.2
 GAIN_RANGE_DBI = (0.0, 45.0)
+SETTLED_MM = 3e-3
 
 
 def default_feed_mm(frequency_hz: float) -> tuple[float, float]:
@@ -48,7 +49,7 @@ def optimum_pyramidal(gain_dbi: float, frequency_hz: float, feed_mm: tuple[float
         return float((outer - feed_mm[plane == "E"]) * np.sqrt(max((slant / outer) ** 2 - 1 / 4, 0)))
 
     # A wall must be longer than half of the opening that it spans.
-    lowest, highest = max(feed_mm[1], lam), area / max(feed_mm[0], 1.5 * lam)
+    lowest, highest = max(feed_mm[1], lam), area / max(feed_mm[0], SMALLEST_APERTURE * lam)
     if lowest >= highest:
         least = 10 * np.log10(10 ** (gain_dbi / 10) * lowest / highest)
         raise ModelError(
@@ -65,7 +66,7 @@ def optimum_conical(
     feed = feed_diameter_mm or round(ROUND_FEED_ABOVE_CUTOFF * TE11_ROOT / np.pi * lam, 3)
     diameter = lam / np.pi * np.sqrt(_linear(gain_dbi) * 10 ** (polynomial_loss_db(error) / 10))
     slant = diameter**2 / (8 * lam * error)
-    if (smallest := max(feed, 1.5 * lam)) >= diameter:
+    if (smallest := max(feed, SMALLEST_APERTURE * lam)) >= diameter:
         least = gain_dbi + 20 * np.log10(smallest / diameter)
         raise ModelError(
             f"no optimum horn on this feed has so little gain; ask for more than {least:.1f} dBi"
@@ -110,7 +111,7 @@ def horn_for_beamwidths(
                     "flare widens it"
                 )
             sides[plane] = brentq(excess, inner, inner + 100 * lam / wanted[plane], args=(plane,), xtol=1e-3)
-        if all(abs(sides[plane] - before[plane]) < 3e-3 for plane in sides):
+        if all(abs(sides[plane] - before[plane]) < SETTLED_MM for plane in sides):
             break
     return horn(sides)
 

@@ -18,13 +18,31 @@ from theory.horn import GuideFed, OpenWaveguide, PyramidalHorn
 from theory.stack import Layer, Probe, Stack
 
 DRAFT = 0.6  # the mesh for comparing shapes, good to about 0.3° and 2 %
+POWER_TOLERANCE = 0.01  # between what the port gives and what is radiated
 NARROWEST_BAND = 1e-3
 NEAREST_SOURCE = 1.5  # times the antenna's radius; nearer, the series of spherical waves breaks down
 LOWEST_SHARE_OF_CUTOFF = 0.01  # below it the equation's two terms differ by more than doubles can hold
 
 
 class LayeredAntenna(GuideFed):
-    """`layers` run from the back plate to the aperture. Without a `probe` the feed is TE10."""
+    """An antenna of bricks, solved full-wave.
+
+    Parameters
+    ----------
+    layers : sequence of dict
+        From the back plate to the aperture, each with `inner_mm`, `outer_mm`, `length_mm` and perhaps a
+        `ridge`, as in docs/models.md.
+    probe : dict, optional
+        `from_back_mm`, `length_mm`, `side_mm` and `gap_mm`. Without one the feed is TE10, and there is no
+        S11.
+    name : str, optional
+        What reports call it.
+
+    Raises
+    ------
+    ValueError
+        If the layers do not touch, or the probe does not fit.
+    """
 
     kind: Literal["layers"] = "layers"
     layers: tuple[Layer, ...]
@@ -94,12 +112,13 @@ class LayeredAntenna(GuideFed):
         radiation = self.radiation_of(found, frequency_hz)
         assumed = self.feed_warnings(frequency_hz) if self.probe is None else ()
         unbalanced = warn_if(
-            abs(radiation.figures["power_balance"] - 1) > 0.01,
+            abs(radiation.figures["power_balance"] - 1) > POWER_TOLERANCE,
             "the solution does not conserve power; do not trust it",
         )
         return replace(radiation, warnings=assumed + unbalanced + self._ridged_cutoff()[1])
 
     def radiation_of(self, found: Solution, frequency_hz: float) -> Radiation:
+        """What `radiate` returns, from a solution on any mesh."""
         radiated = found.radiated
 
         def components(theta: Array, phi: Array) -> tuple[Array, Array]:

@@ -23,9 +23,7 @@ def _family_at(antenna: LayeredAntenna, position_mm: float, frequency_hz: Array,
 
 @dataclass(frozen=True)
 class ProbeMap:
-    """Solved on the draft mesh at a few places, and corrected by one solve on the full mesh at
-    `exact_at_mm`.
-    """
+    """Solved on the draft mesh at a few places, and corrected by one full solve at `exact_at_mm`."""
 
     antenna: LayeredAntenna
     frequency_hz: Array

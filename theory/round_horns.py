@@ -17,6 +17,8 @@ TE11_ROOT, TM11_ROOT, HE11_ROOT = (
     float(root[0]) for root in (jnp_zeros(1, 1), jn_zeros(1, 1), jn_zeros(0, 1))
 )
 
+GROOVE_DEPTHS = (0.2, 0.35)  # wavelengths, around the quarter that balances HE11
+
 
 def polynomial_loss_db(phase_error: float) -> float:
     """The lecture notes' fit for a conical horn's loss against a uniform disc."""
@@ -127,7 +129,7 @@ class CorrugatedHorn(_RoundHorn):
     def limits(self, frequency_hz: float, phase_error: float) -> tuple[str, ...]:
         depth = self.groove_depth_mm and self.groove_depth_mm * MM / wavelength(frequency_hz)
         return warn_if(
-            depth and not 0.2 <= depth <= 0.35,
+            depth and not GROOVE_DEPTHS[0] <= depth <= GROOVE_DEPTHS[1],
             "the grooves are not near a quarter wavelength deep, so HE11 is unbalanced",
         )
 

@@ -15,6 +15,7 @@ LOBE_PROMINENCE_DB = 1.0
 MAX_SEAM_DEG = 50.0
 SAME_STOP_DEG, SAME_STOP_SHARE = 0.5, 0.2  # readings this close, and within this share of a step
 SAME_LOBE = 0.25  # in power: a lobe within 6 dB of the strongest may be the front one
+SEAM_STEPS = 2.1  # a full turn may lack one stop
 
 
 def stops_of(angle_deg: Array) -> tuple[Array, Array]:
@@ -60,7 +61,7 @@ class Cut:
             raise InputError("the pattern is zero at every angle")
         gaps = np.diff(angles, append=angles[0] + 360)
         second, largest = np.sort(gaps)[-2:]
-        closed = bool(largest <= min(2.1 * second, MAX_SEAM_DEG))
+        closed = bool(largest <= min(SEAM_STEPS * second, MAX_SEAM_DEG))
         start = 0 if closed else (int(np.argmax(gaps)) + 1) % len(angles)
         return cls(np.r_[angles[start:], angles[:start] + 360], np.roll(magnitude, -start), closed)
 

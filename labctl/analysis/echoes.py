@@ -29,6 +29,7 @@ WEAKEST_USED = 0.1  # in power, against the wanted frequency
 ABOVE_CUTOFF = 1.05
 FAR_AWAY_MM = 1e3 / MM
 FLOOR_ABOVE_NOISE = np.sqrt(10)  # 10 dB, where noise moves a point by about 2 dB
+UNEVEN_SHARE = 0.02  # of a step: files round their frequencies
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def _obstacle(scan: Scan) -> str:
         span = format_hertz(float(np.ptp(frequency)))
         return f"the bandwidth is {span}, and at least {format_hertz(MIN_BANDWIDTH_HZ)} is needed"
     step = np.ptp(frequency) / (len(frequency) - 1)
-    if np.abs(frequency - frequency[0] - step * np.arange(len(frequency))).max() > 0.02 * step:
+    if np.abs(frequency - frequency[0] - step * np.arange(len(frequency))).max() > UNEVEN_SHARE * step:
         return "the frequencies are not evenly spaced"
     if 1 / step < 3 * LONGEST_RINGING_S:
         return f"steps of {format_hertz(step)} are so coarse that echoes fold onto the direct path"

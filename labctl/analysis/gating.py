@@ -20,6 +20,14 @@ ITERATIONS = 30
 LONGEST_RINGING_S = 4e-9
 SHORTEST_RINGING_S = 1.2e-9
 WEAKEST_ECHO_DB = -40.0
+STRONG_SHARE = 0.1  # of the strongest arrival's power, for a path to be taken for the direct one
+WEAKEST_ANGLES, TURNING_FALL = (
+    0.2,
+    4,
+)  # at this share of the angles, a path that turns is so many times weaker
+ABOVE_FLOOR = 6  # times the profile's median power, for a peak to be an echo
+ECHO_MARGIN_CELLS = 1.5  # between the gate's edge and the nearest echo
+WHITE_SHARE = 0.9  # of the least noise, which is left for the profile to learn
 
 
 @dataclass(frozen=True)
@@ -57,8 +65,8 @@ def _direct_index(power: Array) -> int:
     """The strongest arrival, unless it ignores the table's angle as leakage does and another does not."""
     best = power.max(axis=0)
     peaks = _peaks(best, 0, 1)
-    strong = peaks[best[peaks] > best.max() / 10]
-    turning = strong[np.quantile(power[:, strong], 0.2, axis=0) < best[strong] / 4]
+    strong = peaks[best[peaks] > STRONG_SHARE * best.max()]
+    turning = strong[np.quantile(power[:, strong], WEAKEST_ANGLES, axis=0) < best[strong] / TURNING_FALL]
     return int(turning[np.argmax(best[turning])]) if len(turning) else int(np.argmax(best))
 
 
@@ -113,10 +121,10 @@ def gate(scan: Scan, column: int, noise: float, ringing: Array) -> Gated:
 
     cell = 1 / (step * count)
     peaks = _peaks(best, 3, 3 * OVERSAMPLING)
-    audible = best[peaks] > max(best[0] * 10 ** (WEAKEST_ECHO_DB / 10), 6 * np.median(best))
-    echoes = peaks[audible & (np.abs(delay[peaks]) > SHORTEST_RINGING_S + 1.5 * cell)]
-    late = min([LONGEST_RINGING_S + cell, *(delay[echoes][delay[echoes] > 0] - 1.5 * cell)])
-    early = max([-SHORTEST_RINGING_S - cell, *(delay[echoes][delay[echoes] < 0] + 1.5 * cell)])
+    audible = best[peaks] > max(best[0] * 10 ** (WEAKEST_ECHO_DB / 10), ABOVE_FLOOR * np.median(best))
+    echoes = peaks[audible & (np.abs(delay[peaks]) > SHORTEST_RINGING_S + ECHO_MARGIN_CELLS * cell)]
+    late = min([LONGEST_RINGING_S + cell, *(delay[echoes][delay[echoes] > 0] - ECHO_MARGIN_CELLS * cell)])
+    early = max([-SHORTEST_RINGING_S - cell, *(delay[echoes][delay[echoes] < 0] + ECHO_MARGIN_CELLS * cell)])
 
     group = -(-count // MAX_POINTS)
     spare = count % group
@@ -129,7 +137,7 @@ def gate(scan: Scan, column: int, noise: float, ringing: Array) -> Gated:
     grouped, noise_power = in_groups(values), in_groups(np.abs(noise * turn) ** 2) / group
     points = grouped.shape[1]
     # The profile learns white noise by itself, but not the excess far from a resonance.
-    floor = noise_power - 0.9 * noise_power.min() + 1e-10 * float(best[0])
+    floor = noise_power - WHITE_SHARE * noise_power.min() + 1e-10 * float(best[0])
     tap_power, inverse = _learn_profile(grouped, floor)
     tap_delay = np.fft.fftfreq(len(tap_power), step * group)
     inside = (tap_delay >= early) & (tap_delay <= late)

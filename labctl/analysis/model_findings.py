@@ -26,6 +26,7 @@ NARROWING_REMEDIES = {
     "noise": "Lower the IF bandwidth or raise the power, and scan again.",
     "sampling": "Scan again in finer steps.",
 }
+HALF_POWER_FIELD = 0.7
 
 
 def _has_not_turned(result: Comparison) -> Finding | None:
@@ -46,7 +47,7 @@ def _has_not_turned(result: Comparison) -> Finding | None:
 
 def _is_crossed(result: Comparison) -> Finding | None:
     cut, prediction = result.pattern.beam.curve, result.prediction
-    beams_ahead = prediction.hpbw_deg and float(prediction.relative(np.zeros(1))[0]) >= 0.7
+    beams_ahead = prediction.hpbw_deg and float(prediction.relative(np.zeros(1))[0]) >= HALF_POWER_FIELD
     if result.verdict == "agrees" or not beams_ahead:
         return None
     angles = wrapped(cut.angle_deg)

@@ -31,6 +31,7 @@ POOR_ABOVE = 0.06
 VAGUE_MM = (2.0, 4.0)  # intervals of the length and the position beyond which they say little
 NEPERS_PER_DB = np.log(10) / 20
 NINETY_FIVE = 1.96
+AT_A_LIMIT_MM = 0.02
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class ProbeFit:
     @property
     def is_at_a_limit(self) -> bool:
         limits = ((self.length_mm, self.probes.lengths_mm), (self.position_mm, self.probes.positions_mm))
-        return any(min(value - low, high - value) < 0.02 < high - low for value, (low, high) in limits)
+        return any(
+            min(value - low, high - value) < AT_A_LIMIT_MM < high - low for value, (low, high) in limits
+        )
 
     @property
     def is_poor(self) -> bool:

@@ -12,6 +12,7 @@ from theory.horn import GuideFed
 
 EDGE_SEARCH, EDGE_SMOOTHING = 0.2, 0.02  # shares of the frequency
 WIDTH_TOLERANCE = 0.045
+WELL_BELOW_CUTOFF = 0.8  # the sweep must start there for its edge to show
 
 
 def _edge_hz(frequency_hz: Array, values: Array) -> float | None:
@@ -33,7 +34,7 @@ def _edge_hz(frequency_hz: Array, values: Array) -> float | None:
 
 
 def reflection_findings(sweep: Sweep, antenna: Antenna, predicted: Array | None) -> list[Finding]:
-    if not isinstance(antenna, GuideFed) or sweep.frequency_hz[0] > 0.8 * antenna.cutoff_hz:
+    if not isinstance(antenna, GuideFed) or sweep.frequency_hz[0] > WELL_BELOW_CUTOFF * antenna.cutoff_hz:
         return []
     seen = _edge_hz(sweep.frequency_hz, sweep.values)
     expected = antenna.cutoff_hz if predicted is None else _edge_hz(sweep.frequency_hz, predicted)

@@ -32,6 +32,7 @@ LEAST_TABLE, LEAST_CLOSE = 0.05, 0.005
 LEAST_OWN_WITH_MODEL, LEAST_OWN = 0.01, 0.05
 # Times the whole ripple. Without a limit, two slow parts can grow huge by cancelling each other.
 MOST_STRENGTH = 3.0
+TABLE_DRIFT, TABLE_OVERTONE = 0.3, 0.2  # expected, as shares of the table's ripple
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ def _parts(frequency_hz: Array, expected: Expected, has_phase: bool) -> _Parts:
     if expected.table_s:
         # Its strength drifts over the band, and the logarithm gives it an overtone.
         bounce = ripple(expected.table_s)
-        blocks.append((np.c_[bounce, 0.3 * across[:, None] * bounce, 0.2 * bounce**2], TABLE, 0.0))
+        blocks.append(
+            (np.c_[bounce, TABLE_DRIFT * across[:, None] * bounce, TABLE_OVERTONE * bounce**2], TABLE, 0.0)
+        )
     first_s = max(EARLIEST_ECHO_S, FEWEST_PERIODS / np.ptp(frequency_hz))
     blocks.append((ripple(np.arange(first_s, CLOSE_S, step_s)), CLOSE, expected.close_is_own))
     others = np.r_[

@@ -17,6 +17,7 @@ HPBW_LIMIT = 0.05
 POINTS_PER_LIMIT = 20
 AGREES, MARGINAL = 80, 60
 MIN_SCORED = 5
+AS_GOOD_A_FIT, FIT_SLACK = 1.2, 0.02  # among turns whose misfit is this near the least, the smallest is taken
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,9 @@ def pointing_error(cut: Cut, prediction: Prediction) -> float:
     turns = np.arange(-180, 180, step)
     cost = misfit(turns)
     dips = np.flatnonzero(
-        (cost <= np.roll(cost, 1)) & (cost <= np.roll(cost, -1)) & (cost <= cost.min() * 1.2 + 0.02)
+        (cost <= np.roll(cost, 1))
+        & (cost <= np.roll(cost, -1))
+        & (cost <= cost.min() * AS_GOOD_A_FIT + FIT_SLACK)
     )
     fine = turns[dips[np.argmin(np.abs(turns[dips]))]] + np.linspace(-step, step, 101)
     return float(wrapped(fine[np.argmin(misfit(fine))]))

@@ -64,9 +64,24 @@ def _lab_antennas(keys: Keys) -> list[Keys]:
 
 
 def load_config(path: str | Path | None = None, *, antennas: Sequence[Subject] = ()) -> Config:
-    """Read a config, or the shipped ETH experiment.
+    """Read a config.
 
-    One that lists no antennas has `antennas`, or the lab's.
+    Parameters
+    ----------
+    path : str or Path, optional
+        A TOML file; by default the shipped ETH experiment.
+    antennas : sequence, optional
+        Another config's `antennas`, for a file that lists none. By default such a file has the lab's.
+
+    Returns
+    -------
+    Config
+        Its attributes are the keys of docs/config.md, with frequencies in Hz.
+
+    Raises
+    ------
+    InputError
+        Naming the key that is wrong.
     """
     path = Path(path or DEFAULT_CONFIG)
     keys = read_toml(path)

@@ -12,9 +12,9 @@ MARKDOWN, PLAIN = "notes.md", "notes.txt"
 REMARKS = "Remarks"
 MAX_NOTES_BYTES = 1_000_000
 _HINTS = {
-    MARKDOWN: "Write under each heading, then run `labctl report` on this folder. This is Markdown: it takes "
-    "lists, tables, headings, photos from this folder as `![caption](photo.jpg)`, and formulas as "
-    "`$G = 4\\pi A / \\lambda^2$`.",
+    MARKDOWN: "Write under each heading; the report takes it in whenever it is built again. This is "
+    "Markdown: it takes lists, tables, headings, photos from this folder as `![caption](photo.jpg)`, and "
+    "formulas as `$G = 4\\pi A / \\lambda^2$`.",
     PLAIN: "Write under each heading, then run `labctl report` on this folder. Your text is copied as it "
     "stands.",
 }

@@ -11,6 +11,10 @@ from theory.basics import Array, ModelError
 LOG_STEP = 0.4
 SHARPEST = 20  # t times the smallest cell, past which a Gaussian acts as a delta
 TOLERANCE = 2e-4
+BROADEST_REAL = 0.7  # times k: the t at which the path leaves the real axis
+FEWEST_BROAD, BROAD_PER_RADIAN = 14, 0.6  # terms, and more for each radian of phase across the antenna
+PATH_ANGLE = 0.22 * np.pi  # below π/4, so that every Gaussian still decays
+TURNING_SHARE = 0.4  # of the broad terms, over which the path reaches that angle
 
 
 class Kernel:
@@ -18,13 +22,15 @@ class Kernel:
 
     def __init__(self, highest_k: float, reach: float, smallest: float) -> None:
         self._reach = reach
-        first = highest_k * 0.7
+        first = highest_k * BROADEST_REAL
         self._sharp = first * np.exp(LOG_STEP * np.arange(np.log(SHARPEST / smallest / first) / LOG_STEP + 1))
         # Ewald's path leaves the real axis towards small t, where the oscillation comes from.
-        count = 14 + int(0.6 * highest_k * reach)
+        count = FEWEST_BROAD + int(BROAD_PER_RADIAN * highest_k * reach)
         share = np.linspace(0, 1, count + 1)[1:]
         lowest = min(0.5 / reach, first / 8)
-        self._broad = first * (lowest / first) ** share * np.exp(0.22j * np.pi * np.minimum(2.5 * share, 1))
+        self._broad = (
+            first * (lowest / first) ** share * np.exp(1j * PATH_ANGLE * np.minimum(share / TURNING_SHARE, 1))
+        )
         self.t = np.r_[self._sharp, self._broad]
 
     def weights(self, k: float) -> Array:

@@ -16,7 +16,9 @@ Span = tuple[float, float]
 Cell = tuple[Span, Span, Span]  # flat along one axis
 CELLS_PER_WAVELENGTH = 9
 EDGE_SHARE = 0.14
+ROOM_FOR_EDGES = 2.5  # edge cells, in a span that is to get one at each end
 MAX_CELLS = 3200
+MAX_VOXELS = 3e7  # refused before memory is spent on finding the surface
 FEWEST_LENGTHS, MOST_LENGTHS = 9, 16
 
 
@@ -35,7 +37,7 @@ def _lines(fixed: set[float], cell: float, sharp: set[float], edge: float) -> li
     sharp = {round(value, 6) for value in sharp}
     ordered = sorted({round(value, 6) + 0.0 for value in fixed})
     for low, high in pairwise(ordered):
-        narrow = edge if high - low > 2.5 * edge else 0.0
+        narrow = edge if high - low > ROOM_FOR_EDGES * edge else 0.0
         start, stop = low + narrow * (low in sharp), high - narrow * (high in sharp)
         count = int(np.ceil((stop - start) / cell - 1e-6))
         if count > MAX_CELLS:
@@ -53,7 +55,7 @@ class TooLarge(ModelError):
 
 
 def _surface(stack: Stack, lines: list[list[float]]) -> Iterator[Cell]:
-    if (voxels := np.prod([float(len(axis)) for axis in lines])) > 3e7:
+    if (voxels := np.prod([float(len(axis)) for axis in lines])) > MAX_VOXELS:
         raise TooLarge(int(voxels ** (2 / 3)))
     x, y, z = (np.add(axis[1:], axis[:-1]) / 2 for axis in lines)
     metal = np.zeros((len(x), len(y), len(z)), bool)

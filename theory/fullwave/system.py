@@ -28,6 +28,8 @@ SIDE_BY_SIDE = range(350, 2400)  # unknowns; below, threads only wait for Python
 SINGLE_PRECISION_ABOVE = 0.015  # k times the edge cell; below, the current's term drowns in the charge's
 MOST_STORED_ENTRIES = 7e7  # 500 MB
 MOST_DRIVES = 4
+LONGEST_SCALE = 1.3  # guide widths: the longest wavelength that the cells are sized for
+SHIFTS = (1, 1.01, 1.02)  # of the frequency, tried in turn to get clear of an interior resonance
 ROUGH, FOR_S11, FOR_PATTERN = 0.5, 0.04, 0.002  # errors of the body's currents, as shares of the feed's
 Result = TypeVar("Result")
 Half = Elimination | Projected  # the even or the odd currents, at one frequency
@@ -45,7 +47,7 @@ class System:
     ) -> None:
         self._stack = stack
         # A guide near cut-off is only half a wavelength wide, and still needs its cells.
-        scale = min(wavelength(highest_hz) / MM, 1.3 * stack.guide_mm[0])
+        scale = min(wavelength(highest_hz) / MM, LONGEST_SCALE * stack.guide_mm[0])
         mesh = build_mesh(stack, scale, refinement, every_length)
         self.basis = basis = build_basis(stack, mesh)
         self.lengths_mm, self._edge_mm = mesh.lengths_mm, mesh.edge_mm
@@ -134,10 +136,10 @@ class System:
             or self._precision(low) is not np.complex64
         ):
             return False
-        for shift in (1, 1.01, 1.02):
+        for shift in SHIFTS:
             with suppress(_InteriorResonance):
                 guesses = self._eliminated(
-                    (low + 2 * high) / 3 * shift ** ((high - low) / high), wary=shift < 1.02
+                    (low + 2 * high) / 3 * shift ** ((high - low) / high), wary=shift < SHIFTS[-1]
                 )
                 break
         with one_thread():

@@ -1,0 +1,99 @@
+"""What the app changes on disk, without a browser."""
+
+import io
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from labctl import InputError, load_antenna, load_config
+from labctl.app.desk import Desk
+from labctl.config.editing import rotator_keys, set_keys, start_config
+from labctl.errors import RunError
+from labctl.runs.archive import zipped
+from labctl.runs.notes import save_notes
+from labctl.text import store_copy
+from theory import brick_edits
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# mine\ntitle = 'A'\n",
+        "# mine\nantennas = ['waveguide', 'horn']\nrange.distance_mm = 600\n",
+        "# mine\nantennas = [{ antenna = 'waveguide' }, 'horn']\nrange = { distance_mm = 600 }\n",
+        "# mine\n[[antennas]]\nantenna = 'waveguide'\n[[antennas]]\nantenna = 'horn'\n[scan]\n",
+    ],
+)
+def test_keys_are_set_however_the_file_is_written(tmp_path, text):
+    (path := tmp_path / "lab.toml").write_text(text)
+    changes = {("students",): "Zoé", ("range", "height_mm"): 250.0, ("antennas", 1, "mouth_mm"): 7.0}
+    set_keys(path, changes | {("antennas", 2, "antenna"): "dipole"} | rotator_keys("k3ng"))
+    config, before = load_config(path), path.read_text("utf-8")
+    assert (config.students, config.range.height_mm, config.scan.start_deg) == ("Zoé", 250, -175)
+    assert (config.antennas[1].mouth_mm, config.antennas[2].antenna.kind, "# mine" in before) == (
+        7,
+        "dipole",
+        True,
+    )
+    with pytest.raises(InputError, match=r"^range\.height_mm"):
+        set_keys(path, {("students",): "Other", ("range", "height_mm"): "high"})
+    assert (path.read_text("utf-8"), list(tmp_path.iterdir())) == (before, [path])
+
+
+def test_a_real_bench_does_not_inherit_the_simulators_height(tmp_path):
+    start_config(tmp_path / "lab.toml", simulated=False)
+    config = load_config(tmp_path / "lab.toml")
+    assert (config.range.height_mm, config.rotator.profile) == (None, "manual")
+
+
+def test_a_copy_never_replaces_a_file_or_leaves_its_folder(tmp_path):
+    given = (("../a b.csv", b"1"), ("C:\\a b.csv", b"1"), ("a b.csv", b"2"), ("..", b""), ("nul.txt", b""))
+    names = [store_copy(tmp_path, name, data).relative_to(tmp_path).name for name, data in given]
+    assert names == ["a_b.csv", "a_b.csv", "a_b-2.csv", "file", "_nul.txt"]
+
+
+def test_notes_that_were_changed_elsewhere_are_kept(tmp_path):
+    (file := tmp_path / "notes.md").write_text("one")
+    assert save_notes(file, "two", last_seen="one") is None
+    assert save_notes(file, "three", last_seen="one").read_text() == "two"
+    assert file.read_text() == "three"
+
+
+def test_the_zip_leaves_out_links_and_junk(tmp_path):
+    (run := tmp_path / "run").mkdir()
+    for path in (run / "a.csv", run / ".lock", run / ".DS_Store", tmp_path / "private"):
+        path.write_text("x")
+    (run / "link").symlink_to(tmp_path / "private")
+    assert zipfile.ZipFile(io.BytesIO(zipped(run))).namelist() == ["run/a.csv"]
+
+
+def test_brick_edits():
+    horn = load_antenna("handout_horn")
+    wider = brick_edits.resized(horn, 4, "width", 4)
+    assert (wider.layers[4].inner_mm, wider.layers[4].outer_mm) == ((64, 36), (80, 52))
+    assert brick_edits.resized(wider, 4, "width", -4) == horn
+    assert brick_edits.without_layer(brick_edits.with_step(horn, 4), 5) == horn
+    assert [brick_edits.open_joints(each) for each in (wider, brick_edits.resized(wider, 4, "width", 4))] == [
+        [],
+        [4],
+    ]
+    volume = sum(a * b * c for _, (a, b, c) in brick_edits.boxes_of(load_antenna("ridged"))[1])
+    assert volume == (48 * 28 - 40 * 20 + 2 * 16 * 4) * 33
+    with pytest.raises(ValueError, match="larger than inner_mm"):
+        brick_edits.resized(horn, 1, "walls", -4)
+
+
+def test_the_desk_takes_one_job_at_a_time():
+    desk = Desk()
+    desk.start("Measuring", str)
+    with pytest.raises(RunError, match="in use"):
+        desk.start("Measuring", str)
+
+
+def test_the_other_commands_do_not_load_the_page():
+    check = (
+        "import sys, labctl.cli.run, labctl.api; sys.exit(bool({'nicegui', 'uvicorn'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -21,6 +21,7 @@ MARKS = {
     "skipped": ("remove_circle", "grey"),
 }
 BY_HAND = "manual"
+LABS_OWN_ANTENNAS = 2  # the guide and the first horn, which can only be unticked
 
 
 def _setter(lab: Lab, *key: str | int) -> Callable[[str], None]:
@@ -92,6 +93,11 @@ def _plan(lab: Lab, config: Config) -> None:
         changes: dict[KeyPath, object] = {("antennas", index, "planes"): sorted(planes, reverse=True)}
         lab.workspace.change({("antennas", index, "s11"): is_wanted} if what == "S11" else changes)
 
+    def remove(index: int) -> None:
+        lab.workspace.change({("antennas", index): None})
+        lab.drafts.clear()
+        ui.navigate.reload()
+
     widgets.field("Your names", config.students, lambda typed: lab.workspace.change({("students",): typed}))
     for index, subject in enumerate(config.antennas):
         with ui.row().classes("items-center gap-2").props("role=group") as row:
@@ -104,6 +110,8 @@ def _plan(lab: Lab, config: Config) -> None:
             ):
                 ticked = widgets.handler(lambda event, index=index, what=what: tick(index, what, event.value))
                 ui.checkbox(what if what == "S11" else f"{what}-plane", value=is_on, on_change=ticked)
+            if index >= LABS_OWN_ANTENNAS:
+                widgets.icon_button("delete", f"Remove {subject.antenna.label}", partial(remove, index))
     with ui.row(wrap=False):
         for key, label in (("start_deg", "From (°)"), ("stop_deg", "To (°)"), ("step_deg", "Step (°)")):
             widgets.field(label, getattr(config.scan, key), _setter(lab, "scan", key))

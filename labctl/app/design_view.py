@@ -20,7 +20,7 @@ from labctl.course.worksheet import worksheet_rows
 from labctl.report.single_plots import plot_bytes
 from labctl.units import format_hertz, format_number
 from theory import FarField, LayeredAntenna
-from theory.basics import PLANES
+from theory.basics import PLANES, Plane
 from theory.brick_edits import boxes_of, open_joints
 from theory.bricks import draft_field
 
@@ -48,6 +48,7 @@ class _Design:
                     self._scene.move_camera(1.2, -1.7, 2.6, 0, 0, SCENE_SIZE / 2, duration=0)
             with ui.column().classes("items-stretch"):
                 with widgets.card(f"Full-wave pattern at {format_hertz(config.design.frequency)}"):
+                    self._targets()
                     self._figures = ui.element("div").props("role=status")
                     self._chart = chart(charts.polar({}, simulated=False), "The predicted pattern")
                 with widgets.card("The worksheet"):
@@ -55,6 +56,18 @@ class _Design:
         with widgets.card("Layer plan"):
             self._plans = ui.column().classes("items-stretch")
         self._changed()
+
+    def _targets(self) -> None:
+        def aim(plane: Plane, typed: str) -> None:
+            key = ("antennas", self._index, f"target_{plane.lower()}_deg")
+            self._lab.workspace.change({key: widgets.as_value(typed)})
+            self._config = self._lab.workspace.config
+            self._changed()
+
+        with ui.row(wrap=False):
+            for plane in PLANES:
+                stated = self._config.antennas[self._index].target_deg(plane)
+                widgets.field(f"Your own {plane}-plane target (°)", stated, partial(aim, plane))
 
     def _save(self, index: int) -> None:
         self._lab.workspace.use_antenna(index, self._editor.antenna)
@@ -76,9 +89,9 @@ class _Design:
             for index in open_joints(antenna):
                 widgets.problem(f"there is an open slot below section {index}; make the walls there thicker")
             ui.label(
-                "Runs predict from this antenna."
+                "Saved: new runs predict from this antenna."
                 if is_saved
-                else "Not saved: runs still use the earlier one."
+                else "Not saved: new runs still use the earlier one."
             )
             with ui.row():
                 for text, action in (

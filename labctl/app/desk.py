@@ -53,7 +53,7 @@ class Desk:
         self.status, self.solving = "", ""
         self.notices: list[str] = []
         self.checks: list[Check] = []
-        self.is_paused = self.is_stopping = False
+        self.is_scanning = self.is_paused = self.is_stopping = False
         self._jobs: queue.Queue[Callable[[], str]] = queue.Queue()
         self._lock = threading.Lock()
         self._interruptible = self._stop_was_sent = self._quitting = False
@@ -142,4 +142,4 @@ class Desk:
             outcome = self._outcome_of(self.job or "", job)
             with self._lock:
                 self.outcome, self.prompt, self.status, self.job = outcome, None, "", None
-                self.is_paused = self.is_stopping = False
+                self.is_scanning = self.is_paused = self.is_stopping = False

@@ -60,13 +60,11 @@ class _DroppedFile:
             try:
                 data = await self._lab.computed(lambda: read_with_answers(self._path, answers))
             except Ambiguity as ambiguity:
-                ui.label(
-                    widgets.sentence(
-                        f"{ambiguity.cause.removeprefix(f'{self._path}: ')} {ambiguity.hint}".strip()
-                    )
-                )
-                for question in ambiguity.questions[0].alternatives:
-                    self._ask(question)
+                ui.label(widgets.sentence(ambiguity.cause.removeprefix(f"{self._path}: ")))
+                for number, question in enumerate(ambiguity.questions[0].alternatives):
+                    self._ask(question, "Or: " * bool(number) + ASKED[question.option])
+                if ambiguity.hint:
+                    widgets.note(f"Answer {ambiguity.hint}.")
                 return
             except InputError as error:
                 raise InputError(str(error).removeprefix(f"{self._path}: ")) from None
@@ -76,8 +74,7 @@ class _DroppedFile:
     async def _answer(self, option: str, choice: str) -> None:
         await self.read(answered(self._answers, option, choice))
 
-    def _ask(self, question: Question) -> None:
-        text = ASKED[question.option]
+    def _ask(self, question: Question, text: str) -> None:
         with ui.row().classes("items-center"):
             if not question.choices:
                 typed = ui.input(text).props("outlined dense").classes("w-72")
@@ -107,9 +104,13 @@ class _DroppedFile:
             plane.visible = on_bench.visible = is_scan
             frequency.visible = is_scan and not np.isfinite(data.frequency_hz).any()
 
+            for control in (antenna, plane, frequency, on_bench):
+                control.on_value_change(self._result.clear)  # it would no longer be of what is chosen
+
             async def compare() -> None:
                 subject = None if antenna.value == NOTHING else subjects[antenna.value]
-                with self._result.clear(), widgets.card("Result"), widgets.problems_shown():
+                title = f"Against {subject.antenna.label}" if subject else "Its own figures"
+                with self._result.clear(), widgets.card(title), widgets.problems_shown():
                     if isinstance(data, Sweep):
                         await self._compare_sweep(data, subject)
                     else:

@@ -24,11 +24,11 @@ class HornEditor:
         widgets.field("Name", antenna.label, lambda typed: self._set({"name": typed}))
         widgets.note(
             f"Inside sizes and walls in studs of {kit.pitch_mm:g} mm, and layers of {kit.layer_mm:g} mm, "
-            "from the back plate up."
+            "from the back plate up. Width and height change by a stud on each side."
         )
         self._table = ui.element("table").classes("rows steps")
         self._draw()
-        widgets.button("Add a step", lambda: self._edit(brick_edits.with_step, kit.pitch_mm))
+        widgets.button("Add a section", lambda: self._edit(brick_edits.with_step, kit.pitch_mm))
         if antenna.probe:
             with ui.row(wrap=False):
                 for key, label in PROBE.items():

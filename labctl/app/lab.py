@@ -133,7 +133,10 @@ class Lab:
         if redo:
             return propose(folder, self._reconnected(stored), [redo])
         connections = {key: getattr(self._reconnected(stored), key) for key in CONNECTIONS}
-        return propose(folder, self.workspace.config.model_copy(update=connections), [])
+        config = self.workspace.config.model_copy(update=connections)
+        # A scan cannot be finished with other settings than it was begun with.
+        begun = [step.id for step in stored.steps if step.plane and step.state == "started"]
+        return propose(folder, config, begun if config.scan != stored.config.scan else [])
 
     def amend(self, proposal: Proposal) -> None:
         self._start_measuring(proposal.folder, lambda operator: carry_out(proposal, operator, self._speed))

@@ -75,7 +75,7 @@ def _live(lab: Lab) -> None:
     def look() -> None:
         frame = desk.frame
         card.visible = frame is not None
-        pause.visible = bool(desk.job) and desk.prompt is None and not isinstance(frame, TuneFrame)
+        pause.visible = desk.is_scanning and desk.prompt is None
         pause.text = "Go on" if desk.is_paused else "Pause"
         if frame is None or frame is shown[0]:
             return

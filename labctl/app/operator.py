@@ -103,6 +103,7 @@ class PageOperator(Operator):
 
     def scan_started(self, manifest: Manifest, step: Step, boresight: Visit, earlier: list[Visit]) -> None:
         self._plot = GrowingPlot(manifest, step, boresight, earlier)
+        self._desk.is_scanning = True
         self._angles = len(manifest.config.scan.angles_deg)
         self._post()
 
@@ -124,7 +125,7 @@ class PageOperator(Operator):
         self._post()
 
     def scan_ended(self) -> None:
-        self._desk.is_paused = False
+        self._desk.is_scanning = self._desk.is_paused = False
 
     def wants_repeat(self, run: RunFolder, step: Step) -> bool:
         lines = step_summary(run, step) + steps.afterwards(run.manifest, step)

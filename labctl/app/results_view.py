@@ -37,8 +37,10 @@ def _analysed(run: RunFolder, step: Step, frequency_hz: float) -> Analysed:
 
 def _measurements(lab: Lab, results: RunResults) -> None:
     run, manifest = results.run, results.run.manifest
-    if not manifest.finished:
-        widgets.problem("this run is not finished, so these results are partial")
+    if missing := [manifest.caption(step) for step in manifest.steps if step.state != "done"]:
+        widgets.problem(
+            f"this run is partial: it lacks the {', and the '.join(missing)}. Resume it under Measure"
+        )
     for reflection in results.reflections:
         with widgets.card(title := manifest.caption(reflection.step)):
             show_reflection(title, reflection)

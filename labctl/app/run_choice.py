@@ -31,6 +31,8 @@ def show_run_choice(lab: Lab) -> None:
         labels = {place: _label(lab, folder) for place, folder in enumerate(folders)}
         chosen = folders.index(lab.workspace.run) if lab.workspace.run in folders else None
         widgets.choice("Run", labels, chosen, choose).classes("w-full").set_enabled(not lab.desk.job)
+        if chosen is None and not lab.desk.job:
+            widgets.note("This folder has earlier runs. Choose one above to see it, or to go on with it.")
 
 
 async def offer_amendment(lab: Lab, folder: Path, redo: str | None) -> None:
@@ -51,7 +53,7 @@ def show_changes(lab: Lab, run: RunFolder) -> None:
     if lab.desk.job or not (changes := lab.changes_since(run.manifest)):
         return
     with ui.element("div").classes("finding"):
-        ui.label("Bench and Design now say otherwise than this run, which keeps its own settings:")
+        ui.label("You have changed these since this run began. It uses the old values until you apply them:")
         for change in changes:
             ui.label(f"• {change}")
         widgets.button("Apply to this run", lambda: offer_amendment(lab, run.path, None))

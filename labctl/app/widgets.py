@@ -37,7 +37,14 @@ def problems_shown(replace: ui.element | None = None) -> Iterator[None]:
 
 
 def complain(text: str) -> None:
-    ui.notify(sentence(text), type="negative", multi_line=True, close_button="Close", timeout=20_000)
+    ui.notify(
+        sentence(text),
+        color="orange-1",
+        textColor="black",
+        multi_line=True,
+        close_button="Close",
+        timeout=20_000,
+    )
 
 
 def handler(action: Callable[..., object]) -> Callable[..., Awaitable[None]]:

@@ -6,7 +6,15 @@ from pathlib import Path
 
 from labctl.antenna_files import write_antenna
 from labctl.config import Config, load_config
-from labctl.config.editing import SERIAL_PORT, KeyPath, adopt_bench, relative_name, set_keys, start_config
+from labctl.config.editing import (
+    SERIAL_PORT,
+    KeyPath,
+    adopt_bench,
+    carry_over,
+    relative_name,
+    set_keys,
+    start_config,
+)
 from labctl.errors import InputError
 from labctl.runs.finding_runs import folder_to_begin, newest_first
 from labctl.runs.manifest import slug
@@ -18,16 +26,21 @@ from theory import Antenna
 OWN_BACKENDS = ("", "@py", "@ivi")  # any other is the path of a library, which would be run
 
 
+def _usual_config(simulated: bool) -> Path:
+    """A rehearsal gets a file of its own, lest the simulator's range be taken for the real one."""
+    real, rehearsal = Path("lab.toml"), Path("rehearsal.toml")
+    path = rehearsal if simulated and not real.exists() else real
+    if not path.exists():
+        start_config(path, simulated)
+        if path == real and rehearsal.exists():
+            carry_over(rehearsal, real)
+    return path
+
+
 class Workspace:
     def __init__(self, config_path: Path | None, simulated: bool) -> None:
         self.folder, self.simulated = Path.cwd().resolve(), simulated
-        if config_path is None:
-            # A rehearsal gets a file of its own, lest the simulator's range be taken for the real one.
-            config_path = Path(
-                "rehearsal.toml" if simulated and not Path("lab.toml").exists() else "lab.toml"
-            )
-            if not config_path.exists():
-                start_config(config_path, simulated)
+        config_path = config_path or _usual_config(simulated)
         self.config_path = config_path.resolve()
         if not self.config_path.is_relative_to(self.folder):
             self.folder = self.config_path.parent

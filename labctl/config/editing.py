@@ -113,6 +113,15 @@ def start_config(path: Path, simulated: bool) -> None:
         set_keys(path, {("range", "height_mm"): None} | rotator_keys("manual"))
 
 
+def carry_over(source: Path, path: Path) -> None:
+    """The names and the antennas of a config beside this one, but nothing of its bench or its ruler."""
+    keys = read_toml(source)
+    for subject in keys.get("antennas", ()):
+        if isinstance(subject, dict) and subject.get("mouth_mm") != "connector":
+            subject.pop("mouth_mm", None)
+    set_keys(path, {(key,): keys[key] for key in ("students", "antennas") if key in keys})
+
+
 def adopt_bench(path: Path, bench: Path) -> Path:
     """Leave to a supervisor's file all that it may state. Returns where the earlier config is kept."""
     document, stated = _document(path), read_toml(bench)

@@ -24,7 +24,7 @@ def _building_the_guide(config: Config, antenna: LayeredAntenna) -> list[str]:
         f"Step 6. Build it: a closed back plate, then walls of 1×N bricks up to "
         f"{antenna.stack.guide_length_mm:g} mm. The feed block goes one brick above the plate, centred on a "
         f"wide "
-        f"wall; the antenna file assumes its pin {pin_mm:g} mm up. `labctl design` draws every layer.",
+        f"wall; the antenna file assumes its pin {pin_mm:g} mm up. The design's layer plan shows each brick.",
     ]
 
 
@@ -47,6 +47,7 @@ def _building(manifest: Manifest, step: Step, earlier: list[Step]) -> list[str]:
     antenna = config.antennas[step.antenna].antenna
     is_new = all(other.antenna != step.antenna for other in earlier)
     # A single measurement comes with its antenna built.
+    is_new = is_new and step.state != "started"
     if not (is_new and manifest.task == "run" and isinstance(antenna, LayeredAntenna)):
         return []
     has_guide = any(config.is_of_the_kit(config.antennas[other.antenna].antenna) for other in earlier)

@@ -19,6 +19,8 @@ from labctl.selection import listed
 from labctl.text import write_whole
 from labctl.units import format_hertz
 
+AGAIN = " again; its earlier data are kept in superseded/, but no longer reported"
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -29,15 +31,20 @@ class Proposal:
     manifest: Manifest
     changes: list[str]
     steps: list[Step]
+    rescored: list[Step]  # measured already, and now of an antenna with another shape
 
     @property
     def lines(self) -> list[str]:
         taken = []
         for step in self.steps:
             verb = "read from its file" if self.manifest.file_for(step) else "measured"
-            again = " again, and the earlier data kept" if step.state in ("done", "started") else ""
+            again = AGAIN if step.state in ("done", "started") else ""
             taken.append(f"{self.manifest.caption(step)} will be {verb}{again}")
-        return self.changes + taken
+        rescored = [
+            f"{step.id} is not measured again: its data will be compared with the changed antenna"
+            for step in self.rescored
+        ]
+        return self.changes + rescored + taken
 
 
 def _step_named(manifest: Manifest, name: str) -> Step:
@@ -93,6 +100,22 @@ def _check_kept_scan(run: RunFolder, step: Step, config: Config) -> None:
             )
 
 
+def _overruled_readings(old: Manifest, new: Manifest) -> list[str]:
+    """A reading that was typed in at the bench is in no config, so no difference of configs shows it."""
+    steps, lines = {step.id: step for step in new.steps}, []
+    for was in old.steps:
+        if (step := steps.get(was.id)) is None:
+            continue
+        stated = new.config.readings(step.antenna)
+        lines += [
+            f"{step.id}: {difference} (the first was typed in at the bench)"
+            for key, typed in was.readings.items()
+            if key not in step.readings
+            for difference in differences(typed, stated[key], key)
+        ]
+    return lines
+
+
 def propose(folder: Path, config: Config | None, redo: Sequence[str]) -> Proposal:
     """Nothing is written, and whatever can be foreseen to fail fails here."""
     run = RunFolder.open(folder)
@@ -115,9 +138,16 @@ def propose(folder: Path, config: Config | None, redo: Sequence[str]) -> Proposa
         elif step.plane:
             _check_kept_scan(run, earlier[step.id], config)
     check_ahead(manifest, steps)
-    return Proposal(
-        folder, (folder / MANIFEST).read_bytes(), manifest, config_differences(old.config, config), steps
-    )
+    rescored = [
+        step
+        for step in manifest.steps
+        if step.state == "done" and step not in steps
+        if not config.antennas[step.antenna].antenna.same_shape(
+            old.config.antennas[earlier[step.id].antenna].antenna
+        )
+    ]
+    changes = config_differences(old.config, config) + _overruled_readings(old, manifest)
+    return Proposal(folder, (folder / MANIFEST).read_bytes(), manifest, changes, steps, rescored)
 
 
 def carry_out(proposal: Proposal, operator: Operator, speed: float | None = None) -> RunFolder:

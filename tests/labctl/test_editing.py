@@ -1,6 +1,7 @@
 """What the app changes on disk, without a browser."""
 
 import io
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -9,11 +10,15 @@ import pytest
 
 from labctl import InputError, load_antenna, load_config
 from labctl.app.desk import Desk
+from labctl.app.workspace import Workspace
 from labctl.config.editing import rotator_keys, set_keys, start_config
 from labctl.errors import RunError
+from labctl.measure.amend import propose
 from labctl.runs.archive import zipped
 from labctl.runs.notes import save_notes
+from labctl.runs.run_folder import RunFolder
 from labctl.text import store_copy
+from tests.rigs import DATA
 from theory import brick_edits
 
 
@@ -97,3 +102,28 @@ def test_the_other_commands_do_not_load_the_page():
         "import sys, labctl.cli.run, labctl.api; sys.exit(bool({'nicegui', 'uvicorn'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_lab_day_takes_the_rehearsals_names_and_antennas_but_not_its_ruler(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    at_home = Workspace(None, simulated=True)
+    wider = brick_edits.resized(load_antenna("handout_horn"), 4, "width", 4).model_copy(
+        update={"name": "wide"}
+    )
+    at_home.use_antenna(2, wider)
+    at_home.change({("students",): "Ada", ("range", "distance_mm"): 900, ("antennas", 0, "mouth_mm"): 3})
+    config = Workspace(None, simulated=False).config
+    assert (config.students, config.antennas[2].antenna) == ("Ada", wider)
+    assert config.readings(0) == {"distance_mm": 500, "height_mm": None, "mouth_mm": None}
+
+
+def test_an_amendment_says_what_it_does_to_typed_readings_and_to_finished_scans(tmp_path):
+    run = RunFolder.open(shutil.copytree(DATA / "run_v1", tmp_path / "run"))
+    run.manifest.steps[1].readings = {"distance_mm": 450.0}
+    run.save_manifest()
+    config = run.manifest.config.with_readings(0, {"distance_mm": 520})
+    (subject,) = config.antennas
+    taller = subject.model_copy(update={"antenna": subject.antenna.model_copy(update={"feed_mm": (40, 24)})})
+    lines = "\n".join(propose(run.path, config.model_copy(update={"antennas": (taller,)}), []).lines)
+    assert "1-guide-H: distance_mm was 450 and is now 520" in lines
+    assert "1-guide-H is not measured again" in lines

@@ -92,7 +92,7 @@ def test_it_stays_in_its_folder(context, idle_app, idle_folder, tmp_path):
     page.get_by_role("button", name="Save", exact=True).click()
     expect(page.get_by_text("leads out of the working folder")).to_be_visible()
     page.get_by_role("button", name="Undo my changes").click()
-    expect(page.get_by_text("Runs predict from this antenna.")).to_be_visible()
+    expect(page.get_by_text("Saved: new runs")).to_be_visible()
     assert list(tmp_path.iterdir()) == [outside]
     assert status(idle_app, "/rehearsal.toml") == 404
 

@@ -70,5 +70,5 @@ def test_its_commands_work(page, labctl, bench, monkeypatch, tmp_path):
             continue
         answers = f"Ada\n{bench.analyser_address}\nrr\n{bench.rotator_url}\n" if words == ["init"] else ""
         monkeypatch.setattr(sys, "stdin", io.StringIO(answers + "\n" * 50))
-        outcome = labctl(*words, *["--speed", 1e6] * ("--guided" in words))
-        assert outcome.status == 0, (words, outcome.err)
+        outcome = labctl(*words, *["--speed", 200] * ("--guided" in words))
+        assert outcome.status == 0, f"{words}\n{outcome.err}"

@@ -58,7 +58,7 @@ def test_the_simulated_lab(context, tmp_path, labctl):
         expect(page.get_by_text("Not saved")).to_be_visible()
         expect(page.get_by_alt_text("Each layer's bricks")).to_be_visible()
         click(page, "Save")
-        expect(page.get_by_text("Runs predict from this antenna.")).to_be_visible()
+        expect(page.get_by_text("Saved: new runs")).to_be_visible()
         config = load_config(tmp_path / "rehearsal.toml")
         assert (config.range.height_mm, config.antennas[1].antenna.opening_mm) == (320, (64, 36))
 

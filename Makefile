@@ -10,10 +10,11 @@ app: .venv/installed
 demo: .venv/installed
 	$(BIN)/labctl run --sim
 
+# Three workers for two cores, since the tests of faults wait for timeouts.
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadgroup --ignore tests/whole
+	$(BIN)/pytest -q -n 3 --dist loadgroup --ignore tests/whole
 
-# The product from outside: the page in Chromium, and every command of the manual.
+# The long ones: the page in Chromium, every command of the manual, the large horns and the soak.
 test-whole: .venv/installed
 	$(BIN)/pytest -q tests/whole
 

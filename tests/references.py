@@ -8,6 +8,7 @@ from tests.rigs import DATA
 
 FOLDER = DATA / "fullwave"
 NAMES = sorted(path.stem for path in FOLDER.glob("*.toml"))
+LARGE = ["aperture_matched", "dual_mode_pyramidal", "exponential", "ridged"]  # a sweep takes up to a minute
 WITH_PROBE = [name for name in NAMES if (FOLDER / f"{name}_s11.csv").exists()]
 LIMITS = {"hpbw_h_deg": 1.0, "hpbw_e_percent": 3.0, "directivity_db": 0.15, "rms_db": 0.35}
 S11_LIMIT = 0.045

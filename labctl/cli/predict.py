@@ -9,7 +9,7 @@ from labctl.cli.output import remark, say, say_json, say_rows
 from labctl.cli.solving import cached_solves
 from labctl.data import Sweep
 from labctl.errors import InputError
-from labctl.formats.touchstone import touchstone_text
+from labctl.formats.touchstone_writing import touchstone_text
 from labctl.text import keep_aside, write_whole
 from labctl.units import format_hertz, format_number, parse_hertz
 from theory import Antenna, FarField

@@ -1,4 +1,4 @@
-"""Touchstone files: written by hand, read by scikit-rf behind guards."""
+"""Touchstone files, read by scikit-rf behind guards."""
 
 import io
 import re
@@ -17,30 +17,10 @@ from labctl.selection import Selection, listed
 from labctl.units import HERTZ
 
 SUFFIX = re.compile(r"\.(?:s(\d+)p|ts)", re.IGNORECASE)
-NO_PHASE_MARK = "magnitude only: the phase was not measured, and is written as 0"
 ABSENT = 1.1e-10  # analysers fill what they did not measure with zeros or −200 dB
-TWO_PORT_ORDER = ("S11", "S21", "S12", "S22")
 _OPTION_LINE = re.compile(
     r"^\s*#((?:\s*\b(?:[kmg]?hz|[syzgh]|db|ma|ri|r|[\d.,e+]+)\b)*)\s*(?:!.*)?$", re.I | re.M
 )
-
-
-def touchstone_text(sweep: Sweep, comments: list[str]) -> str:
-    """A reflection makes an .s1p; a transmission makes an .s2p whose other three parameters are zero."""
-    marks = [SIMULATED_MARK] * sweep.simulated + [NO_PHASE_MARK] * (not sweep.has_phase)
-    pairs = ["%.10g %.10g"]
-    if not sweep.is_reflection:
-        marks.append(f"only {sweep.parameter} was measured; the other parameters are written as 0")
-        pairs = [pairs[0] if name == sweep.parameter else "0 0" for name in TWO_PORT_ORDER]
-    # ASCII on one line each, so that no name can end its comment or upset another reader.
-    head = (
-        "".join(f"! {' '.join(line.split())}\n" for line in marks + comments)
-        .encode("ascii", "replace")
-        .decode()
-    )
-    numbers = np.c_[sweep.frequency_hz, sweep.values.real, sweep.values.imag].ravel().tolist()
-    rows = (f"%.14g {' '.join(pairs)}\n" * len(sweep.values)) % tuple(numbers)
-    return f"{head}# Hz S RI R {sweep.reference_ohm:.10g}\n{rows}"
 
 
 def recognises(source: Source) -> bool:

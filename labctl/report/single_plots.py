@@ -5,16 +5,20 @@ from collections.abc import Callable
 from pathlib import Path
 
 from matplotlib.figure import Figure as Canvas
+from matplotlib.ticker import AutoLocator
 
 from labctl.analysis.score import Prediction
 from labctl.errors import InputError
 from labctl.report import style
-from labctl.report.pattern_plots import polar_plot
+from labctl.report.pattern_plots import polar_plot, square_plot
 from labctl.report.style import Curve
 from labctl.text import write_whole
 from labctl.units import format_hertz
 from theory import FarField
 from theory.basics import PLANES
+
+PENCIL_BEAM_DEG = 8.0  # on a polar plot, a narrower one is only a line
+BEAMS_SHOWN = 5  # on each side
 
 
 def plot_bytes(draw: Callable[[], Canvas], form: str) -> bytes:
@@ -36,6 +40,15 @@ def save_prediction(path: Path, name: str, field: FarField) -> None:
         Curve(f"{plane}-plane", cut.angle_deg, cut.level_db, look)
         for (plane, cut), look in zip(cuts.items(), style.SERIES, strict=False)
     ]
+    title = f"{name}, {format_hertz(field.frequency_hz)}"
+    widest_deg = max(field.hpbw_deg(plane) or 360 for plane in PLANES)
+
+    def close_up() -> Canvas:
+        figure = square_plot(title, curves, simulated=False)
+        figure.axes[0].xaxis.set_major_locator(AutoLocator())
+        figure.axes[0].set_xlim(-BEAMS_SHOWN * widest_deg, BEAMS_SHOWN * widest_deg)
+        return figure
+
     save_plot(
-        path, lambda: polar_plot(f"{name}, {format_hertz(field.frequency_hz)}", curves, simulated=False)
+        path, close_up if widest_deg < PENCIL_BEAM_DEG else lambda: polar_plot(title, curves, simulated=False)
     )

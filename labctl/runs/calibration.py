@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from labctl.data import Sweep
 from labctl.errors import InputError
-from labctl.formats.touchstone import touchstone_text
+from labctl.formats.touchstone_writing import touchstone_text
 from labctl.text import decode, read_bytes, write_whole
 from theory.basics import Array
 

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 
 from labctl.data import Scan, Sweep
 from labctl.errors import InputError, RunError
-from labctl.formats.touchstone import TWO_PORT_ORDER, touchstone_text
+from labctl.formats.touchstone_writing import TWO_PORT_ORDER, touchstone_text
 from labctl.runs import calibration, tidy, wire_log
 from labctl.runs.manifest import FORMAT_VERSION, Manifest, Step, now
 from labctl.text import TEMPORARY_SUFFIX, decode, is_junk, read_bytes, rename, write_whole

@@ -35,7 +35,10 @@ def test_an_antenna_may_have_just_a_name(labctl, antenna):
 
 
 def test_a_patch_is_measured_plotted_and_reported_without_the_course(labctl, monkeypatch):
-    config_of('frequency = "2.44 GHz"\n[[antennas]]\nname = "patch"\ns11 = true\nplanes = ["H", "E"]')
+    flawless = "sim.room = {}\n"  # at this speed, an ordinary room would drift for hours
+    config_of(
+        flawless + 'frequency = "2.44 GHz"\n[[antennas]]\nname = "patch"\ns11 = true\nplanes = ["H", "E"]'
+    )
     monkeypatch.setattr(memo, "_stored", None)  # nothing may be solved
     monkeypatch.setattr(sys, "stdin", io.StringIO("\n" * 6))
     outcome = labctl(

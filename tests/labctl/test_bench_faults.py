@@ -228,3 +228,11 @@ def test_what_finder_and_explorer_leave_is_ignored(labctl, quick_reports):
 def test_arrow_keys_on_windows():
     typed = iter("\xe0H\xe0K\x00Pk\r")
     assert [windows_key(lambda: next(typed)) for _ in range(5)] == ["up", "left", "down", "k", "enter"]
+
+
+def test_a_damaged_calibration_is_never_applied(labctl):
+    Path("lab.toml").write_text('antennas = ["open_guide"]\n')
+    labctl("calibrate", "lab.toml", "--sim", "--out", "run")
+    load = Path("run/calibration/load.s1p")
+    load.write_text("".join(load.read_text().splitlines(keepends=True)[:-5]))
+    assert "incomplete or damaged" in labctl("s11", "lab.toml", "--sim", "--out", "run").refusal()

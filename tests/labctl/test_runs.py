@@ -17,12 +17,13 @@ from skrf.io.touchstone import Touchstone
 
 from benchmarks.soak import HORN, config_for, stored_files
 from drivers.transcript import Divergence, replay
-from labctl import InputError, RunError, read_measurement
+from labctl import InputError, RunError, load_config, read_measurement
 from labctl.analysis.results import assess
 from labctl.config import Config
 from labctl.measure.experiment import measure
 from labctl.measure.operator import Operator
 from labctl.measure.station import Simulation
+from labctl.runs.calibration import Calibration
 from labctl.runs.run_folder import RunFolder, writing
 from labctl.runs.wire_log import read_transcript, transcripts
 from sim import Bench, BenchServer
@@ -252,6 +253,19 @@ def test_format_version_1_opens_whole(tmp_path):
     assert [each.analysis.pattern.raw.hpbw_deg for each in results.patterns] == pytest.approx(
         [76, 98.5], abs=1.5
     )
+
+
+def test_format_version_2_opens_whole(labctl):
+    run = RunFolder.open(shutil.copytree(DATA / "run_v2", "run"))
+    results, manifest = assess(run), run.manifest
+    assert [len(each.sweep.values) for each in results.reflections] == [21, 21]
+    assert [len(each.analysis.pattern.scan.angle_deg) for each in results.patterns] == [11]
+    assert all(step.checksums and not run.altered_traces(step) for step in manifest.steps)
+    assert (len(manifest.amendments), manifest.steps[0].calibration) == (2, "labctl")
+    raw = read_measurement("run/1-guide-S11.raw.s1p").values
+    assert Calibration.of_run(run.path).corrected(raw) == pytest.approx(results.reflections[0].sweep.values)
+    assert load_config(DATA / "config_v2/lab.toml") == manifest.config
+    assert labctl("replay", "run").status == 0
 
 
 def test_a_newer_or_damaged_run_is_named(interrupted):

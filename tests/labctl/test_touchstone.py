@@ -6,7 +6,7 @@ from skrf.io.touchstone import Touchstone
 
 from labctl import InputError, read_measurement
 from labctl.data import Scan, Sweep
-from labctl.formats.touchstone import touchstone_text
+from labctl.formats.touchstone_writing import touchstone_text
 from labctl.runs import tidy
 
 VALUES = np.array([0.5 + 0.1j, -0.02 + 0.03j, 0.3 - 0.6j])

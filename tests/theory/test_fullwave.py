@@ -16,7 +16,7 @@ from theory.stack import Stack
 
 
 @pytest.mark.parametrize("ghz", [5, 6])
-@pytest.mark.parametrize("name", references.NAMES)
+@pytest.mark.parametrize("name", [name for name in references.NAMES if name not in references.LARGE])
 def test_pattern_agrees_with_openems(name, ghz):
     errors = references.pattern_errors(name, ghz)
     assert {key: error for key, error in errors.items() if error > references.LIMITS[key]} == {}
@@ -25,7 +25,9 @@ def test_pattern_agrees_with_openems(name, ghz):
     )
 
 
-@pytest.mark.parametrize("name", ["waveguide_probe", "horn_probe", "thick_wall", "short_horn"])
+@pytest.mark.parametrize(
+    "name", ["waveguide_probe", "horn_probe", "thick_wall", "short_horn", "single_ridge"]
+)
 def test_s11_agrees_with_openems(name):
     magnitude, with_phase = references.s11_errors(name)
     assert magnitude < references.S11_LIMIT

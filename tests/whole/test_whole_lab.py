@@ -39,7 +39,7 @@ def worst_db(page):
 
 
 def test_the_simulated_lab(context, tmp_path, labctl):
-    with running_app(tmp_path, "--sim", "--speed", 200) as app:
+    with running_app(tmp_path, "--sim", "--speed", 50) as app:
         page = open_page(context, app.url)
         enter(page, "Your names", f"Ada {MARKUP}")
         enter(page, "Height (mm)", "-4")

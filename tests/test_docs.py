@@ -1,6 +1,8 @@
 """The manual's examples run, its links lead somewhere, and it names every key."""
 
 import doctest
+import importlib
+import inspect
 import re
 import tomllib
 from pathlib import Path
@@ -10,6 +12,7 @@ import pytest
 from drivers.profile import Commands, Replies, RotatorProfile
 from labctl import config
 from labctl.antenna_files import antenna_from
+from labctl.toml_files import shipped_names
 from sim import Room
 from sim.faults import FAULTS
 from theory.kinds import KINDS
@@ -29,7 +32,10 @@ def test_api_examples(tmp_path, monkeypatch):
 
 def test_links():
     for page, text in PAGES.items():
+        text = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
         for target, anchor in re.findall(r'(?:\]\(|src=")([^)"#]*)#?([^)"]*)', text):
+            if target.startswith("https:"):
+                continue
             linked = (page.parent / target).resolve() if target else page
             assert linked.exists(), (page.name, target)
             headings = re.findall(r"^#+ (.*)", PAGES[linked], re.MULTILINE) if anchor else []
@@ -41,6 +47,30 @@ def test_links():
 def test_the_models_page_shows_a_valid_file_of_each_kind():
     blocks = re.findall(r"```toml\n(.*?)```", PAGES[ROOT / "docs/models.md"], re.DOTALL)
     assert {antenna_from(tomllib.loads(block)).kind for block in blocks} == set(KINDS)
+
+
+def test_the_models_page_shows_each_shipped_antenna():
+    assert [
+        name for name in shipped_names("antennas") if f"`{name}`" not in PAGES[ROOT / "docs/models.md"]
+    ] == []
+
+
+def test_every_finding_is_explained():
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "labctl/analysis").glob("*.py"))
+    codes = set(re.findall(r'Finding\(\s*"(\w+)"', source))
+    assert len(codes) > 20
+    assert [code for code in codes if f"`{code}`" not in PAGES[ROOT / "docs/scoring.md"]] == []
+
+
+@pytest.mark.parametrize("package", ["labctl", "theory", "drivers", "sim"])
+def test_public_docstrings_name_each_parameter(package):
+    module = importlib.import_module(package)
+    for name in module.__all__:
+        thing = getattr(module, name)
+        assert thing.__doc__, name
+        if inspect.isfunction(thing):
+            assert "Returns\n" in thing.__doc__, name
+            assert [each for each in inspect.signature(thing).parameters if each not in thing.__doc__] == []
 
 
 SECTIONS = (

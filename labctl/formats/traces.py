@@ -68,11 +68,11 @@ class Trace:
 
     def _with_phase(self, magnitude: Array, how: str) -> Levels:
         if not self.phase or not np.any(np.nan_to_num(phase := self.phase.numbers())):
-            return Levels(magnitude + 0j, False, how)
+            return Levels(magnitude.astype(complex), False, how)
         unit = self.phase.meaning.unit
         if not unit and np.nanmax(np.abs(phase)) < 2 * np.pi + 0.02:
             how += "; the phase is left out, since its name does not say deg or rad"
-            return Levels(magnitude + 0j, False, how)
+            return Levels(magnitude.astype(complex), False, how)
         turned = np.exp(1j * (phase if unit == "rad" else np.radians(phase)))
         return Levels(magnitude * turned, True, f"{how} and phase")
 

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter
 from scipy.optimize import least_squares
 
+from labctl.analysis.doubts import NEPERS_PER_DB
 from labctl.analysis.finding import Finding
 from labctl.data import Sweep
 from labctl.errors import InputError
@@ -29,7 +30,6 @@ MODEL_ERROR, MODEL_ERROR_WIDTH = 0.025, 0.1
 TIP_CELL_MM = 0.3  # the mesh cannot place the tip more finely; an error there leaves no residual
 POOR_ABOVE = 0.06
 VAGUE_MM = (2.0, 4.0)  # intervals of the length and the position beyond which they say little
-NEPERS_PER_DB = np.log(10) / 20
 NINETY_FIVE = 1.96
 AT_A_LIMIT_MM = 0.02
 

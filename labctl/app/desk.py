@@ -34,6 +34,16 @@ class Prompt:
     problem: str = ""
     answers: "queue.Queue[tuple[str, Readings]]" = field(default_factory=queue.Queue)
 
+    def answer(self, choice: str, readings: Readings) -> None:
+        """An answer to a prompt that is gone, from a slower tab, goes nowhere."""
+        self.answers.put((choice, readings))
+
+    def answer_within(self, seconds: float) -> tuple[str, Readings] | None:
+        try:
+            return self.answers.get(timeout=seconds)
+        except queue.Empty:
+            return None
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -75,26 +85,16 @@ class Desk:
                 self.is_stopping = self._stop_was_sent = True
                 _thread.interrupt_main()
 
-    def answer(self, prompt: Prompt, choice: str, readings: Readings) -> None:
-        """An answer to a prompt that is gone, from a slower tab, goes nowhere."""
-        prompt.answers.put((choice, readings))
-
     # For the job.
 
     def ask(self, prompt: Prompt) -> tuple[str, Readings]:
         self.prompt = prompt
         try:
-            while (answer := self.answer_within(prompt, WAKE_EVERY_S)) is None:
+            while (answer := prompt.answer_within(WAKE_EVERY_S)) is None:
                 pass
             return answer
         finally:
             self.prompt = None
-
-    def answer_within(self, prompt: Prompt, seconds: float) -> tuple[str, Readings] | None:
-        try:
-            return prompt.answers.get(timeout=seconds)
-        except queue.Empty:
-            return None
 
     def show_solving(self, task: str | None, share: float) -> None:
         self.solving = f"{task}: {share:.0%}" if task else ""

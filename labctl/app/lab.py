@@ -130,9 +130,10 @@ class Lab:
     def proposal(self, folder: Path, redo: str | None) -> Proposal:
         """To measure that step again, or with None, to take over `changes_since`."""
         stored = self._stored(folder)
+        reconnected = self._reconnected(stored)
         if redo:
-            return propose(folder, self._reconnected(stored), [redo])
-        connections = {key: getattr(self._reconnected(stored), key) for key in CONNECTIONS}
+            return propose(folder, reconnected, [redo])
+        connections = {key: getattr(reconnected, key) for key in CONNECTIONS}
         config = self.workspace.config.model_copy(update=connections)
         # A scan cannot be finished with other settings than it was begun with.
         begun = [step.id for step in stored.steps if step.plane and step.state == "started"]

@@ -10,7 +10,7 @@ from labctl.app.overlays import chart
 from labctl.app.prompts import show_prompts
 from labctl.app.run_choice import offer_amendment, show_changes, show_run_choice
 from labctl.live.frames import TuneFrame
-from labctl.runs.manifest import plan
+from labctl.runs.manifest import caption_of, plan
 from labctl.runs.run_folder import RunFolder
 from labctl.units import format_number
 
@@ -41,8 +41,7 @@ def _run_card(lab: Lab) -> None:
     else:
         config = lab.workspace.config
         for step in plan(config, "run"):
-            what = f"{step.plane}-plane" if step.plane else "S11"
-            ui.label(f"• {what} of {config.antennas[step.antenna].antenna.label}")
+            ui.label(f"• {caption_of(step, config)}")
 
 
 def _what_next(lab: Lab) -> None:

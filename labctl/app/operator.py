@@ -92,7 +92,7 @@ class PageOperator(Operator):
             tuner.sweep()
             self._desk.frame = tune_frame(manifest.caption(step), step.simulated, tuner)
             self._desk.prompt = prompt
-            choice, _ = self._desk.answer_within(prompt, BETWEEN_SWEEPS_S) or ("", {})
+            choice, _ = prompt.answer_within(BETWEEN_SWEEPS_S) or ("", {})
             if choice == KEEP:
                 self._desk.prompt = None
                 return tuner.sweep()

@@ -15,11 +15,11 @@ READINGS = {
 FOCUS = "setTimeout(() => document.activeElement.tagName === 'INPUT' || getHtmlElement(%d)?.focus(), 50)"
 
 
-def _draw(desk: Desk, prompt: Prompt) -> None:
+def _draw(prompt: Prompt) -> None:
     inputs: dict[str, ui.input] = {}
 
     def answer(choice: str) -> None:
-        desk.answer(prompt, choice, {key: widgets.as_value(each.value or "") for key, each in inputs.items()})
+        prompt.answer(choice, {key: widgets.as_value(each.value or "") for key, each in inputs.items()})
 
     with widgets.card(prompt.title) as card:
         card.classes("prompt large" if prompt.is_large else "prompt").props("aria-live=polite")
@@ -45,6 +45,6 @@ def _draw(desk: Desk, prompt: Prompt) -> None:
 def show_prompts(desk: Desk, job: str) -> None:
     def draw() -> None:
         if (prompt := desk.prompt) and desk.job == job:
-            _draw(desk, prompt)
+            _draw(prompt)
 
     widgets.follow(lambda: desk.prompt, draw)

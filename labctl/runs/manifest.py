@@ -162,8 +162,12 @@ class Manifest(_Record):
         return subject.pattern_file(step.plane) if step.plane else subject.s11_file
 
     def caption(self, step: Step) -> str:
-        what = f"{step.plane}-plane" if step.plane else "S11"
-        return f"{what} of {self.config.antennas[step.antenna].antenna.label}"
+        return caption_of(step, self.config)
+
+
+def caption_of(step: Step, config: Config) -> str:
+    what = f"{step.plane}-plane" if step.plane else "S11"
+    return f"{what} of {config.antennas[step.antenna].antenna.label}"
 
 
 def plan(config: Config, task: Task) -> list[Step]:

@@ -101,6 +101,10 @@ def rename(path: Path, target: Path) -> Path:
     return target
 
 
+def remove(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True), path)
+
+
 def write_all(files: Mapping[Path, str | bytes]) -> None:
     """A file that is held does not keep the others from being written."""
     held = []

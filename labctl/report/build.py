@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from labctl.report import style
 from labctl.report.content import Document, Figure
 from labctl.report.html import render_html
 from labctl.report.pdf import render_pdf, render_pngs
-from labctl.text import FileHeld, write_all
+from labctl.text import FileHeld, remove, write_all
 
 PNG_BATCH = 4
 
@@ -35,6 +36,16 @@ def figure_csv(figure: Figure, simulated: bool) -> str:
     return "\ufeff" + buffer.getvalue()  # without the mark, Excel misreads UTF-8
 
 
+def _remove_outdated_figures(document: Document, earlier_page: Path, folder: Path) -> None:
+    """They would pass for today's. Only those of the earlier report go, so a user's own files stay."""
+    if not earlier_page.is_file():
+        return
+    earlier = re.findall(r'<figure id="([\w.+-]+)">', earlier_page.read_text("utf-8", "replace"))
+    for name in set(earlier) - {figure.id for figure in document.figures}:
+        for form in ("svg", "png", "csv"):
+            remove(folder / f"{name}.{form}")
+
+
 def write_files(document: Document, target: Path) -> tuple[Path, Path]:
     page, pdf, folder = target / "report.html", target / "report.pdf", target / "figures"
     with ThreadPoolExecutor(2) as pool:
@@ -56,6 +67,7 @@ def write_files(document: Document, target: Path) -> tuple[Path, Path]:
             files |= {folder / f"{name}.png": png for name, png in rendered.result().items()}
         files[pdf] = typeset.result()
     folder.mkdir(exist_ok=True)
+    _remove_outdated_figures(document, page, folder)
     try:
         write_all(files)
     except FileHeld as held:

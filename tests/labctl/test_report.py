@@ -125,6 +125,21 @@ class TestDryRun:
                 for row in csv.reader(path.read_text("utf-8-sig").splitlines())
             )
 
+    def test_a_figure_that_the_report_no_longer_has_is_removed_and_a_users_file_stays(self, dry_run, labctl):
+        folder = Path(shutil.copytree(dry_run[0], "copy"))
+        shutil.copy(folder / "figures/2-horn-H-polar.csv", folder / "figures/first-try.csv")
+        manifest = json.loads((folder / "manifest.json").read_text("utf-8"))
+        manifest["steps"][-1]["state"] = "waiting"
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+        shutil.rmtree(folder / "2-horn-H")
+        assert len(labctl("report", folder, "--json").json["patterns"]) == 1
+        shown = re.findall(r'<figure id="(.*)">', (folder / "report.html").read_text("utf-8"))
+        assert "2-horn-H-polar" not in shown
+        assert {path.name for path in (folder / "figures").iterdir()} == {
+            "first-try.csv",
+            *(f"{name}.{form}" for name in shown for form in ("svg", "png", "csv")),
+        }
+
     def test_files_stand_in_for_every_measurement(self, dry_run, labctl):
         shutil.copy(dry_run[0] / "1-open-waveguide-S11.s1p", "s11.s1p")
         shutil.copytree(dry_run[0] / "1-open-waveguide-H", "angles")

@@ -1,9 +1,11 @@
 """From an empty folder to the PDF, by clicks and typing alone."""
 
 import io
+import json
 import re
 import shutil
 import subprocess
+import sys
 import zipfile
 
 import pytest
@@ -32,13 +34,18 @@ def figures_in(folder):
     return {path.name: path.read_bytes() for path in (folder / "figures").glob("*.csv")}
 
 
+def report_by_command(folder):
+    """In its own process, like the app: the tests' limit to one thread would round the sums differently."""
+    return json.loads(subprocess.check_output([sys.executable, "-m", "labctl", "report", folder, "--json"]))
+
+
 def worst_db(page):
     return float(
         re.search(r"band: (\S+)", page.get_by_text("Worst in the band").inner_text())[1].replace("−", "-")
     )
 
 
-def test_the_simulated_lab(context, tmp_path, labctl):
+def test_the_simulated_lab(context, tmp_path):
     with running_app(tmp_path, "--sim", "--speed", 50) as app:
         page = open_page(context, app.url)
         enter(page, "Your names", f"Ada {MARKUP}")
@@ -101,7 +108,7 @@ def test_the_simulated_lab(context, tmp_path, labctl):
     zipfile.ZipFile(archive).extractall(tmp_path / "unpacked")
     copy = tmp_path / "unpacked" / run.name
     shutil.rmtree(copy / "figures")
-    found = labctl("report", copy, "--json").json["patterns"][1]
+    found = report_by_command(copy)["patterns"][1]
     assert text_of(copy / "report.pdf") == text_of(pdf)
     assert figures_in(copy) == figures_in(run) != {}
     assert on_page == f"{found['hpbw_deg']:.1f}° ± {found['hpbw_interval_deg']:.1f}°"

@@ -6,12 +6,12 @@ from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import labctl
 from benchmarks import furnished_room as room
 from labctl.data import Scan
 from tests.references import FOLDER
-from theory.threads import one_thread
 
 LAB, OTHERS = ("waveguide_probe", "horn_probe"), ("e_flare", "short_horn", "thick_wall")
 READINGS = ("distance_mm", "mouth_mm", "height_mm")
@@ -64,7 +64,7 @@ def trial(name: str, seed: int, plane: str, phase: bool, case: str) -> tuple[flo
 def _all_cases(job: tuple[str, int, str]) -> dict[tuple[str, str, bool], tuple[float, float, bool]]:
     name, seed, plane = job
     cases = {case: case for case in CASES} if name in LAB else {"other antennas": "three readings"}
-    with one_thread():
+    with threadpool_limits(1):
         return {
             (title, plane, phase): trial(name, seed, plane, phase, case)
             for (title, case), phase in product(cases.items(), (True, False))

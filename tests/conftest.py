@@ -4,13 +4,14 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import pytest
+import scipy.linalg  # noqa: F401  # so that its threads are limited too
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from labctl.cache import DiskCache
 from labctl.cli import main
 from labctl.report.html import render_html
 from theory.fullwave.memo import solving
-from theory.threads import one_thread
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,7 +22,7 @@ def fresh_cache(tmp_path_factory):
     """Empty at the start, and shared by the workers and by any command that they start."""
     root = tmp_path_factory.getbasetemp()
     os.environ["LABCTL_CACHE"] = str((root.parent if "PYTEST_XDIST_WORKER" in os.environ else root) / "cache")
-    with solving(DiskCache()), one_thread():  # the workers already fill the cores
+    with solving(DiskCache()), threadpool_limits(1):  # the workers already fill the cores
         yield
 
 

@@ -24,6 +24,7 @@ from labctl.runs.manifest import Manifest, Task
 from labctl.runs.run_folder import RunFolder
 from theory import LayeredAntenna
 from theory.fullwave.memo import solving
+from theory.threads import one_thread
 
 Result = TypeVar("Result")
 MEASURING, CHECKING = "Measuring", "Checking the bench"
@@ -37,7 +38,7 @@ class Lab:
 
     def in_background(self, work: Callable[[], Result]) -> Future[Result]:
         def with_cache() -> Result:
-            with solving(DiskCache()):
+            with solving(DiskCache()), one_thread():
                 return work()
 
         return self._worker.submit(with_cache)

@@ -16,6 +16,7 @@ from labctl.app.pages import add_pages
 from labctl.cache import DiskCache
 from labctl.errors import InputError, RunError
 from theory.fullwave.memo import solving
+from theory.threads import one_thread
 
 LOOPBACK = "127.0.0.1"
 RECONNECT_S = 30  # a laptop's browser may be busy for a while, and its tab should survive that
@@ -51,7 +52,7 @@ def serve(lab: Lab, port: int, ready: Callable[[str], None]) -> None:
                 raise RunError("the page's server did not start")
             time.sleep(0.02)
         ready(f"http://{LOOPBACK}:{port}/?token={token}")
-        with solving(DiskCache(), lab.desk.show_solving):
+        with solving(DiskCache(), lab.desk.show_solving), one_thread():
             lab.desk.work(thread.is_alive)
     finally:
         server.should_exit = True

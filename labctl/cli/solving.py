@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from labctl.cache import DiskCache
 from labctl.cli.output import remark
 from theory.fullwave.memo import solving
+from theory.threads import one_thread
 
 LOG_EVERY_S = 3.0
 BAR_WIDTH = 20
@@ -35,5 +36,5 @@ class _ProgressBar:
 
 @contextmanager
 def cached_solves() -> Iterator[None]:
-    with solving(DiskCache(), _ProgressBar()):
+    with solving(DiskCache(), _ProgressBar()), one_thread():
         yield

@@ -35,7 +35,7 @@ def figures_in(folder):
 
 
 def report_by_command(folder):
-    """In its own process, like the app: the tests' limit to one thread would round the sums differently."""
+    """In its own process, like the app: the number of threads decides how the last digit is rounded."""
     return json.loads(subprocess.check_output([sys.executable, "-m", "labctl", "report", folder, "--json"]))
 
 

@@ -20,7 +20,7 @@ from theory.fullwave.sources import CHARGE, Gathering, Sources
 from theory.fullwave.sweep import Advance
 from theory.guide import FREE_SPACE_OHM
 from theory.stack import Stack
-from theory.threads import one_thread
+from theory.threads import all_threads, one_thread
 
 ELECTRIC_WALL, NO_WALL, MAGNETIC_WALL = -1, 0, 1
 RESONANCE_MARGIN = 5e-4  # of the frequency; further from a resonance, the field is within 0.3 %
@@ -107,10 +107,8 @@ class System:
 
     def _for_each_parity(self, work: Callable[[int], Result]) -> dict[int, Result]:
         side_by_side = len(self._parities) > 1 and self.unknowns in SIDE_BY_SIDE
-        with (
-            one_thread(side_by_side or self.unknowns < SIDE_BY_SIDE.start),
-            ThreadPoolExecutor(1 + side_by_side) as pool,
-        ):
+        threads = one_thread if side_by_side or self.unknowns < SIDE_BY_SIDE.start else all_threads
+        with threads(), ThreadPoolExecutor(1 + side_by_side) as pool:
             return dict(zip(self._parities, pool.map(work, self._parities), strict=True))
 
     def _eliminated(self, k: float, wary: bool) -> dict[int, Elimination]:

@@ -46,9 +46,9 @@ class ProbeMap:
         count = FEWEST_PLACES + int(np.ceil((last - first) / shortest_mm * PLACES_PER_WAVELENGTH))
         places = np.unique((first + (last - first) * (1 - np.cos(np.linspace(0, np.pi, count))) / 2).round(3))
         exact_at_mm = exact_at_mm or probe.from_back_mm
-        solves = [(exact_at_mm, 1.0), *((place, DRAFT) for place in places)]
+        solves = [*((place, DRAFT) for place in places), (exact_at_mm, 1.0)]
         task = memo.one_task("Solving S11 for every probe", solves)
-        exact, *drafts = (_family_at(antenna, place, frequency_hz, mesh) for place, mesh in task)
+        *drafts, exact = (_family_at(antenna, place, frequency_hz, mesh) for place, mesh in task)
         smooth = np.array(
             [
                 each.over_length(exact.lengths_mm) @ (each.blend(frequency_hz) @ each.smooth).T

@@ -1,0 +1,32 @@
+"""Fills the cache with the solves of the course's report. `labctl run` starts it beside the measuring."""
+
+import sys
+
+from labctl.analysis.compare import oversize_prediction
+from labctl.analysis.probe_fit import fitted_points
+from labctl.analysis.setup import Model
+from labctl.cache import DiskCache
+from labctl.config import Config
+from labctl.course.evidence import horn_study
+from theory.fullwave.memo import solving
+from theory.layers import LayeredAntenna
+from theory.probe_map import ProbeMap
+
+
+def solve_for_report(config: Config) -> None:
+    """In the order in which the report needs them."""
+    stacks = [(each, each.antenna) for each in config.antennas if isinstance(each.antenna, LayeredAntenna)]
+    swept_hz = config.s11.frequency_hz
+    for subject, antenna in stacks:
+        if subject.s11 and antenna.probe:
+            ProbeMap.of(antenna, swept_hz[fitted_points(antenna, swept_hz)])
+    for subject, antenna in stacks:
+        for plane in subject.planes:
+            model = Model(antenna, plane, antenna.far_field(config.frequency))
+            oversize_prediction(model, config.range.build_tolerance_mm)
+    horn_study(config)
+
+
+if __name__ == "__main__":
+    with solving(DiskCache()):
+        solve_for_report(Config.model_validate_json(sys.stdin.buffer.read()))

@@ -1,6 +1,7 @@
 """A link through pyserial: a port name, or socket://host:port."""
 
 import errno
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -16,6 +17,11 @@ WRITE_TIMEOUT_S = 2.0
 MAX_PENDING_BYTES = 65536
 
 
+def _close_quietly(port: serial.Serial) -> None:
+    with suppress(OSError):
+        port.close()
+
+
 class SerialLink(Link):
     def __init__(self, address: str, baud: int, line_end: bytes, device: str = "rotator") -> None:
         self._device = device
@@ -24,8 +30,11 @@ class SerialLink(Link):
         self._line_end = line_end
         self._port: serial.Serial | None = None
         self._partial = b""
+        self._closing: threading.Thread | None = None
 
     def open(self) -> None:
+        if self._closing:
+            self._closing.join()
         self._partial = b""
         try:
             self._port = serial.serial_for_url(
@@ -38,9 +47,14 @@ class SerialLink(Link):
 
     def close(self) -> None:
         port, self._port = self._port, None
-        if port is not None:
-            with suppress(OSError):
-                port.close()
+        if port is None:
+            return
+        if self.address.startswith("socket://"):
+            # pyserial then pauses for 0.3 s to let the server recover, which only a reconnection must await.
+            self._closing = threading.Thread(target=_close_quietly, args=[port], daemon=True)
+            self._closing.start()
+        else:
+            _close_quietly(port)
 
     def write(self, data: bytes) -> None:
         with self._exchange() as port:

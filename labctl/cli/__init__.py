@@ -1,5 +1,6 @@
 """The `labctl` command. Each command loads its heavy libraries only when it runs."""
 
+import atexit
 import gc
 import io
 import sys
@@ -17,6 +18,7 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors=NEAREST_ASCII)
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     gc.set_threshold(100_000)  # the default spends a tenth of a run looking through freshly loaded libraries
+    atexit.register(gc.freeze)  # and the last look, as Python ends, takes half a second
     try:
         app(arguments, prog_name="labctl")
     except Exception as error:

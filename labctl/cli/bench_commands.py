@@ -38,9 +38,12 @@ def run(
     json: o.Json = False,
 ) -> None:
     """Do the whole experiment and write the report."""
-    from labctl.cli.run import Request, measure_and_report
+    from labctl.cli.solving_ahead import Helper
 
-    measure_and_report(Request("run", config, sim, out, seed, resume, guided, live, speed, json))
+    with Helper() as helper:
+        from labctl.cli.run import Request, measure_and_report
+
+        measure_and_report(Request("run", config, sim, out, seed, resume, guided, live, speed, json), helper)
 
 
 def s11(

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from labctl.cli.output import remark
 from labctl.cli.prompts import confirmed
 from labctl.cli.report import report_on
 from labctl.cli.solving import cached_solves
-from labctl.cli.solving_ahead import solving_ahead
+from labctl.cli.solving_ahead import Helper
 from labctl.config import Config, Subject, load_config
 from labctl.errors import InputError, RunError
 from labctl.live.view import LiveView
@@ -142,7 +142,7 @@ def _resume_command(request: Request, folder: Path) -> str:
 
 
 @cached_solves()
-def measure_and_report(request: Request) -> None:
+def measure_and_report(request: Request, helper: Helper | None = None) -> None:
     if request.speed and not request.sim:
         raise InputError("--speed goes with --sim")
     folder = _folder(request)
@@ -155,9 +155,9 @@ def measure_and_report(request: Request) -> None:
     speed = request.speed or (REHEARSAL_SPEED if view.wanted != "off" else None)
     simulation = Simulation(seed, speed) if request.sim else None
     operator = ConsoleOperator(guided, view, request.tunes)
-    has_questions = request.task == "run" and config.follows_course
-    ahead = solving_ahead(config) if has_questions else nullcontext()
-    with resumable(view, lambda: _resume_command(request, folder)), ahead:
+    if helper:
+        helper.solve_for(config)
+    with resumable(view, lambda: _resume_command(request, folder)):
         measure(
             config, folder, simulation=simulation, resume=request.resume, task=request.task, operator=operator
         )

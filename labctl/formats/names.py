@@ -54,7 +54,7 @@ _ROLES: tuple[tuple[Role, str], ...] = (
         "angle",
         r"angles?|\w*winkel|azimuth?|azim|az|elevation|elev|elv|el|theta|phi|(step|scan|pol|roll) axis",
     ),
-    ("frequency", r"freq\w*|stimulus"),
+    ("frequency", r"freq\w*|frq|stimulus"),
     ("level", _LEVEL),
     ("time", r"time\w*|zeit\w*|temps|delay|distance|dist|t [munp]?s|seconds"),
     ("angle", rf"{_DEGREES}|rad|position|bearing|richtung|rotation"),
@@ -93,6 +93,12 @@ def role_of(name: str) -> Role:
     quantity = re.sub(r"(?<=[a-z][ _])im(?=[ _][A-Z][a-z])", "", quantity)
     role: Role = next((role for role, pattern in _ROLES if says(quantity, pattern)), "unknown")
     return "level" if role == "unknown" and parameter_in(name) == IMPEDANCE else role
+
+
+def other_than_level(file_name: str) -> str:
+    """The quantity that a file is named after, if that is no level."""
+    found = re.search(r"\b(phase|efficiency|axial ratio|group delay)\b", words(file_name))
+    return found[1] if found and not says(file_name, rf"{_DECIBEL}|{_GAIN}|mag\w*|amp\w*|level|pegel") else ""
 
 
 def frequency_in(name: str) -> float | None:

@@ -107,6 +107,20 @@ def test_what_a_file_says_is_not_asked(read, form):
     assert sweep.values == pytest.approx(GAMMA if sweep.has_phase else abs(GAMMA), abs=1e-5)
 
 
+@pytest.mark.parametrize(("in_header", "in_rows"), [("\t", "\t\t"), ("\t\t", "\t"), ("\t\t", "\t\t\t")])
+def test_tabs_that_only_line_up_columns_do_not_shift_their_names(read, in_header, in_rows):
+    header = in_header.join(["# Frq [GHz]", "S11 [dB]", "S21 [dB]"])
+    content = f"{header}\n" + lines(HERTZ / 1e9, DB, DB - 30, between=in_rows)
+    assert read(content).level_db == pytest.approx(DB)
+    assert read(content, parameter="S21").level_db == pytest.approx(DB - 30)
+
+
+def test_the_name_of_an_empty_column_does_not_pass_to_the_next(read):
+    content = "GHz\tS11 dB\tS21 dB\n" + lines(HERTZ / 1e9, DB, [""] * len(DB), DB - 30, between="\t")
+    with pytest.raises(InputError, match="has no S21"):
+        read(content, parameter="S21")
+
+
 def test_scikit_rf_reads_a_citifile_alike(read, tmp_path):
     ours = read(
         "CITIFILE A.01.00\nNAME DATA\nVAR freq MAG 21\nDATA S[1,1] MAGANGLE\n"

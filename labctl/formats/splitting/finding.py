@@ -180,14 +180,27 @@ def _table(above: list[Row], data: list[Row], between: list[Row], delimiter: str
                 f"line {line} has more numbers than the table has columns; if its decimals are commas, "
                 "save it with semicolons between the columns"
             )
+    filled = {}
     for index in range(max(width, len(names))):
         column = [(line, cells[index] if index < len(cells) else "") for line, cells in data]
         if any(cell != "" for _, cell in column):
-            name = names[index] if index < len(names) else ""
-            table.columns.append(_column(index + 1, name, column, marks, table.notes))
+            filled[index] = column
+    name_at = _placed(names, list(filled), delimiter, table.notes)
+    for index, column in filled.items():
+        table.columns.append(_column(index + 1, name_at.get(index, ""), column, marks, table.notes))
     if between:
         table.notes.append(f"passed over text on line(s) {', '.join(str(line) for line, _ in between[:5])}")
     return table
+
+
+def _placed(names: list[str], filled: list[int], delimiter: str, notes: list[str]) -> dict[int, str]:
+    """Tabs are doubled to line things up on a screen, and not always alike in the header and the rows."""
+    given = {index: name for index, name in enumerate(names) if name}
+    is_evenly_spaced = len(set(np.diff(filled))) == 1
+    if delimiter == "\t" and is_evenly_spaced and len(given) == len(filled) and list(given) != filled:
+        notes.append("the header is spaced otherwise than the rows, so its names are taken in their order")
+        return dict(zip(filled, given.values(), strict=True))
+    return given
 
 
 def _header(above: list[Row], width: int, delimiter: str) -> tuple[list[str], list[str]]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from labctl.errors import InputError
-from labctl.formats import quantities
+from labctl.formats import names, quantities
 from labctl.formats.meaning import IMPEDANCE, Meaning
 from labctl.formats.questions import Question, ask
 from labctl.formats.table import Column, find_column, labels_of
@@ -202,6 +202,13 @@ def _agree(levels: Levels, best: Levels, groups: Array | None) -> bool:
     return bool((difference.max() - difference.min()).max() < SAME_SHAPE_DB)
 
 
+def _readings(trace: Trace, selection: Selection) -> list[Levels]:
+    """A column that is only called linear may be a field or a power."""
+    if selection.unit or trace.meaning.unit or not names.says(trace.first.name, r"lin|linear|lineaire"):
+        return [trace.read(selection)]
+    return [trace.read(selection.model_copy(update={"unit": unit})) for unit in ("field", "power")]
+
+
 def fullest(traces: list[Trace], selection: Selection, groups: Array | None, notes: list[str]) -> list[Trace]:
     """One trace, if all are forms of one quantity.
 
@@ -210,7 +217,7 @@ def fullest(traces: list[Trace], selection: Selection, groups: Array | None, not
     if len(traces) < 2:
         return traces
     kin = [t for t in traces if groups is None or t.meaning.trace == traces[0].meaning.trace]
-    best = max(kin, key=lambda trace: trace.fullness)
+    best = max(kin, key=lambda trace: (trace.fullness, bool(trace.meaning.unit)))
     try:
         reference = best.read(selection)
     except InputError:
@@ -220,7 +227,7 @@ def fullest(traces: list[Trace], selection: Selection, groups: Array | None, not
         if other.meaning.trace == best.meaning.trace != "" and other.fullness < best.fullness:
             continue
         try:
-            if not _agree(other.read(selection), reference, groups):
+            if not any(_agree(levels, reference, groups) for levels in _readings(other, selection)):
                 return traces
         except InputError:
             if not (other.parameter and other.parameter == best.parameter and other.fullness < best.fullness):

@@ -121,6 +121,15 @@ def test_the_name_of_an_empty_column_does_not_pass_to_the_next(read):
         read(content, parameter="S21")
 
 
+@pytest.mark.parametrize("per_decade", [10, 20])
+def test_a_linear_copy_beside_decibels_raises_no_question(read, per_decade):
+    level, header = beam_db(ANGLES), "Angle_deg,Level_linear,Level_dB\n"
+    scan = read(header + lines(ANGLES, 10 ** (level / per_decade), level))
+    assert 20 * np.log10(abs(scan.values[:, 0])) == pytest.approx(level)
+    with pytest.raises(Ambiguity, match="--level-column"):
+        read(header + lines(ANGLES, 10 ** (beam_db(ANGLES, 70) / per_decade), level))
+
+
 def test_scikit_rf_reads_a_citifile_alike(read, tmp_path):
     ours = read(
         "CITIFILE A.01.00\nNAME DATA\nVAR freq MAG 21\nDATA S[1,1] MAGANGLE\n"

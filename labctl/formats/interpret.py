@@ -1,11 +1,23 @@
 """Reads a table as a sweep or a scan, or says what the user has to settle."""
 
 from labctl.data import Scan, Sweep
-from labctl.formats import matrices, scans, sweeps
+from labctl.errors import InputError
+from labctl.formats import matrices, names, scans, sweeps
 from labctl.formats.reading import Reading, apply_where, find_axes
-from labctl.formats.table import Table
+from labctl.formats.table import Column, Table
 from labctl.selection import Selection
 from theory.basics import Plane
+
+
+def _heed_file_name(reading: Reading, axes: list[Column | None], file_name: str) -> None:
+    """Where the only column of values does not say what it is, the file's name may."""
+    values = [column for column in reading.columns if column.is_numeric and column not in axes]
+    is_unsaid = len(values) == 1 and values[0].role == "unknown" and not values[0].meaning.unit
+    if is_unsaid and not reading.selection.unit and (quantity := names.other_than_level(file_name)):
+        raise InputError(
+            f'column {values[0].label} does not say what it is, and the file is named after "{quantity}", '
+            "which is no level; if it holds levels after all, rename the file"
+        )
 
 
 def interpret(table: Table, selection: Selection, plane: Plane | None, file_name: str) -> Sweep | Scan:
@@ -13,6 +25,7 @@ def interpret(table: Table, selection: Selection, plane: Plane | None, file_name
     reading = Reading(table, matrices.unfolded(table.columns, selection), selection, plane, list(table.notes))
     apply_where(reading)
     angles, frequency = find_axes(reading)
+    _heed_file_name(reading, [*angles, frequency], file_name)
     if angles:
         return scans.read_scan(reading, angles, frequency)
     assert frequency is not None

@@ -130,6 +130,24 @@ def test_a_linear_copy_beside_decibels_raises_no_question(read, per_decade):
         read(header + lines(ANGLES, 10 ** (beam_db(ANGLES, 70) / per_decade), level))
 
 
+def test_nameless_values_are_no_levels_if_the_file_is_named_after_something_else(read):
+    cut = lines(ANGLES, beam_db(ANGLES))
+    for content, name, quantity in [
+        (cut, "Phase_Patch_Scan.txt", "phase"),
+        (cut, "hornAxialRatio.csv", "axial ratio"),
+        (lines(HERTZ, DB), "efficiency.txt", "efficiency"),
+    ]:
+        with pytest.raises(InputError, match=f'named after "{quantity}"'):
+            read(content, name)
+    for scan in (
+        read(cut, "phased_array.txt"),
+        read(cut, "gain at phase 90.txt"),
+        read(cut, "phase.txt", unit="db"),
+        read(f"angle,dB\n{cut}", "phase.txt"),
+    ):
+        assert 20 * np.log10(abs(scan.values[:, 0])) == pytest.approx(beam_db(ANGLES))
+
+
 def test_scikit_rf_reads_a_citifile_alike(read, tmp_path):
     ours = read(
         "CITIFILE A.01.00\nNAME DATA\nVAR freq MAG 21\nDATA S[1,1] MAGANGLE\n"

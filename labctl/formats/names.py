@@ -92,6 +92,8 @@ def role_of(name: str) -> Role:
     # In "gain_im_Raum" or "Winkel im Uhrzeigersinn", im is a German word.
     quantity = re.sub(r"(?<=[a-z][ _])im(?=[ _][A-Z][a-z])", "", quantity)
     role: Role = next((role for role, pattern in _ROLES if says(quantity, pattern)), "unknown")
+    if name.endswith("/real") and says(quantity, _GAIN):  # so CST marks each curve that is not complex
+        return "level"
     return "level" if role == "unknown" and parameter_in(name) == IMPEDANCE else role
 
 

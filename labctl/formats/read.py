@@ -83,9 +83,7 @@ def _reader_for(path: Path, data: bytes | None) -> tuple[Reader, bool]:
         return lambda selection, _: read_angle_folder(path, selection), True
     source = Source(path, data)
     if touchstone.recognises(source):
-        return lambda selection, _: touchstone.read_touchstone(
-            source.text, path.suffix, selection, ("S11",)
-        ), True
+        return lambda selection, _: _from_touchstone(source, selection), True
     if known := next((each for each in FORMATS if each.recognises(source)), None):
         try:
             tables, form = known.tables(source), known.NAME
@@ -102,6 +100,14 @@ def _reader_for(path: Path, data: bytes | None) -> tuple[Reader, bool]:
     return lambda selection, plane: _from_tables(tables, form, path, selection, plane), bool(
         known
     ) and known not in (matlab, numpy_archive)
+
+
+def _from_touchstone(source: Source, selection: Selection) -> Sweep:
+    try:
+        return touchstone.read_touchstone(source.text, source.path.suffix, selection, ("S11",))
+    except InputError:
+        refuse_if_not_read(source)  # other formats hold Touchstone's option line, or have its suffix
+        raise
 
 
 def _from_tables(

@@ -18,19 +18,23 @@ MATCHED_NOWHERE_SO_WELL_DB = -20.0  # over a whole sweep; a link between two ant
 ABOVE_ANY_REFLECTION_DB = 6.0
 
 
-def _parameter_of_nameless(reading: Reading, trace: Trace, values: Array, file_name: str) -> str:
-    """S11, unless something in the file speaks against it."""
-    wanted, meaning, label = (reading.selection.parameter or "").upper(), trace.meaning, trace.first.label
+def _refuse_other_quantities(reading: Reading, trace: Trace) -> None:
+    """Before its unit is asked for, since no unit would help."""
+    wanted, meaning, label = reading.selection.parameter, trace.meaning, trace.first.label
     if reading.table.is_spectrum and (not wanted or meaning.quantity == "power"):
         raise InputError(
             "it is a spectrum analyser's trace of power over frequency: no reflection, and no pattern"
         )
-    if wanted:
-        return wanted
-    if meaning.quantity in ("gain", "power", "voltage"):
+    if not wanted and meaning.quantity in ("gain", "power", "voltage"):
         raise InputError(
             f"column {label} is {meaning.quantity} over frequency: no reflection, and no pattern over angle"
         )
+
+
+def _parameter_of_nameless(reading: Reading, values: Array, file_name: str) -> str:
+    """S11, unless something in the file speaks against it."""
+    if wanted := (reading.selection.parameter or "").upper():
+        return wanted
     if len(named := set(re.findall(r"(?i)(?<![a-z0-9])s([1-4]{2})(?!\d)", file_name))) == 1:
         reading.notes.append(f"the trace has no name, and is taken as S{min(named)} from the file's")
         return f"S{min(named)}"
@@ -69,8 +73,10 @@ def read_sweep(reading: Reading, frequency: Column, file_name: str) -> Sweep:
         question = which_trace(traces)
         raise Ambiguity(AMBIGUOUS, ask("unit", ["complex"], question) if is_pair else question)
     (trace,) = traces
+    if not trace.parameter:
+        _refuse_other_quantities(reading, trace)
     levels = trace.read(selection, reading.table.reference_ohm)
-    parameter = trace.parameter or _parameter_of_nameless(reading, trace, levels.values, file_name)
+    parameter = trace.parameter or _parameter_of_nameless(reading, levels.values, file_name)
     frequency_hz, values = assemble.sweep_rows(frequency_hz, levels.values, notes)
     if others := sorted({other.parameter for other in every} - {parameter, ""}):
         notes.append(f"--parameter picks {listed(others)}")

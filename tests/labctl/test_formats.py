@@ -115,6 +115,12 @@ def test_tabs_that_only_line_up_columns_do_not_shift_their_names(read, in_header
     assert read(content, parameter="S21").level_db == pytest.approx(DB - 30)
 
 
+def test_a_gain_may_have_a_real_and_an_imaginary_part(read):
+    field = 10 ** (beam_db(ANGLES) / 20) * np.exp(1j * np.radians(ANGLES))
+    scan = read("angle,gain_real,gain_imag\n" + lines(ANGLES, field.real, field.imag))
+    assert scan.values[:, 0] == pytest.approx(field)
+
+
 def test_the_name_of_an_empty_column_does_not_pass_to_the_next(read):
     content = "GHz\tS11 dB\tS21 dB\n" + lines(HERTZ / 1e9, DB, [""] * len(DB), DB - 30, between="\t")
     with pytest.raises(InputError, match="has no S21"):
@@ -270,6 +276,9 @@ def test_a_zero_span_trace_needs_the_time_of_a_turn(labctl):
     [
         ("Frequency (Hz),Amplitude (dBm)\n" + lines(HERTZ, DB), "power over frequency"),
         ("Frequency (Hz),Gain (dBi),Factor\n" + lines(HERTZ, DB + 5, VSWR), "gain over frequency"),
+        (CST_OLD.format("Realized Gain/real") + lines(HERTZ / 1e9, DB, between="   "), "gain over frequency"),
+        (CST_OLD.format("Directivity/real") + lines(HERTZ / 1e9, VSWR, between="   "), "gain over frequency"),
+        ('<?xml version="1.0"?>\n<data>\n# Hz S DB R 50\n' + lines(HERTZ, DB, DEG, between=" "), "it is XML"),
         ("RBW: 10 kHz\n" + lines(HERTZ, DB), "spectrum analyser"),
         ("Format: Phase\n" + lines(HERTZ, DEG), "only phase"),
         ("Hz,|Z|\n" + lines(HERTZ, abs(OHMS)), "size of an impedance"),

@@ -56,6 +56,15 @@ def test_a_sweep_matches_direct_solves_between_its_samples():
     assert cuts[150] == pytest.approx(antenna.far_field(5e9).cut("E", angles), abs=0.02)
 
 
+def test_the_projected_field_is_that_of_direct_solves():
+    stack = references.antenna("short_horn").stack
+    direct, projected = System(stack, 6e9), System(stack, 6e9)
+    assert projected.prepare_band(4.3e9, 6e9, lambda share: None)
+    for frequency_hz in np.linspace(4.3e9, 6e9, 7):
+        wanted = direct.solve(frequency_hz).series
+        assert np.linalg.norm(projected.solve(frequency_hz).series - wanted) < 3e-4 * np.linalg.norm(wanted)
+
+
 @pytest.mark.parametrize("length_mm", [1.5, 5.3, 14.9, 19.5])
 def test_one_preparation_serves_every_length_of_probe(length_mm):
     antenna = with_probe(references.antenna("waveguide_probe"), length_mm=length_mm)

@@ -66,6 +66,10 @@ class Projection:
     def __init__(self, nodes: Nodes, currents: Array, within: Array, between: Array, feed: Array) -> None:
         self._nodes, self._currents, self._terms = nodes, currents, (within, between, feed)
 
+    @property
+    def size(self) -> int:
+        return len(self._currents)
+
     def at(self, k: float) -> Projected:
         shares = self._nodes.shares(np.array([k]))[0].astype(np.complex64)
         within, between, feed = (np.tensordot(shares, terms, 1).astype(complex) for terms in self._terms)

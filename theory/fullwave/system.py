@@ -14,7 +14,7 @@ from theory.fullwave.elimination import Elimination
 from theory.fullwave.kernel import Kernel
 from theory.fullwave.mesh import build_mesh
 from theory.fullwave.port import PORT_OHM, leaving_the_gap, reflection_at_port
-from theory.fullwave.projection import Nodes, NotSettled, Projected, Projection, Projector
+from theory.fullwave.projection import MOST_ROUNDS, Nodes, NotSettled, Projected, Projection, Projector
 from theory.fullwave.solution import Solution
 from theory.fullwave.sources import CHARGE, Gathering, Sources
 from theory.fullwave.sweep import Advance
@@ -125,6 +125,32 @@ class System:
             currents[row, own] = np.linalg.solve(impedance[np.ix_(own, own)], basis.port[own])
         return currents
 
+    def _project(
+        self, projectors: Mapping[int, Projector], drives: Array, nodes: Nodes, advance: Advance
+    ) -> dict[int, Projection]:
+        """A probe's current changes over the band, so each projection gives the drives for the next."""
+
+        def enriched(drives: Array, tolerance: float) -> dict[int, Projection]:
+            return self._for_each_parity(lambda parity: projectors[parity].enrich(drives, tolerance))
+
+        def drives_by(halves: Mapping[int, Projection]) -> Array:
+            with one_thread():
+                at_trials = [{parity: half.at(k) for parity, half in halves.items()} for k in nodes.trials]
+                return np.array([self._drives(each) for each in at_trials])
+
+        if self._stack.probe is None:
+            return enriched(drives, FOR_PATTERN)
+        halves = enriched(drives, ROUGH)
+        advance(0.6)
+        if len(self.basis.probes) > 1:
+            return enriched(drives_by(halves), FOR_S11)
+        # The field feels an error of the drives in full, and S11 only its square.
+        for _ in range(MOST_ROUNDS):
+            before, halves = halves, enriched(drives_by(halves), FOR_PATTERN)
+            if all(halves[parity].size == before[parity].size for parity in halves):
+                return halves
+        raise NotSettled
+
     def prepare_band(self, low_hz: float, high_hz: float, advance: Advance) -> bool:
         """Makes the solves within a band quick, unless the antenna is too large for that."""
         low, high = (wavenumber(frequency) * MM for frequency in (low_hz, high_hz))
@@ -154,22 +180,7 @@ class System:
         projectors = self._for_each_parity(projector)
         advance(0.45)
         with suppress(NotSettled):
-            if self._stack.probe:  # its current changes over the band, as a rough projection shows
-                rough = self._for_each_parity(lambda parity: projectors[parity].enrich(drives, ROUGH))
-                with one_thread():
-                    drives = np.array(
-                        [
-                            self._drives({parity: half.at(k) for parity, half in rough.items()})
-                            for k in nodes.trials
-                        ]
-                    )
-                advance(0.6)
-            tolerance = FOR_S11 if len(self.basis.probes) > 1 else FOR_PATTERN
-            self._band = (
-                low,
-                high,
-                self._for_each_parity(lambda parity: projectors[parity].enrich(drives, tolerance)),
-            )
+            self._band = low, high, self._project(projectors, drives, nodes, advance)
         return self._band is not None
 
     def _around(

@@ -14,7 +14,7 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -q -n 3 --dist loadgroup --ignore tests/whole
 
-# The long ones: the page in Chromium, every command of the manual, the large horns and the soak.
+# The long ones: the page in Chromium, every command of the manual, the large horns, the soak and the studies.
 test-whole: .venv/installed
 	$(BIN)/pytest -q tests/whole
 

@@ -1,4 +1,4 @@
-"""Short forms of the studies in benchmarks/comparison.py, and the rules behind each figure."""
+"""The rules behind each figure."""
 
 from dataclasses import replace
 
@@ -74,35 +74,11 @@ def test_an_offset_narrows_the_beam_and_is_corrected(offset, reads):
     assert found["hpbw_deg"] == pytest.approx(horn.far_field(6e9).hpbw_deg("H"), abs=0.1)
 
 
-def test_gating_study():
-    errors = studies.gating(8)
-    assert errors["ungated"] > 5
-    assert errors["mid-band"] < 0.5
-    assert errors["edge"] < 1
-    assert errors["clean data moved"] < 0.2
-
-
-@pytest.mark.parametrize(("step", "scatter"), [(1, 0.3), (5, 0.5), (10, 0.2)])
-def test_scatter_neither_narrows_the_beam_nor_escapes_the_interval(step, scatter):
-    found = studies.scattered(60, step, scatter)
-    assert abs(found["median error"]) < 1.5
-    assert found["holds the truth"] >= 0.85
-
-
 def test_a_lone_spike_is_named_and_not_blamed_on_the_mount():
     values = np.abs(HORN.far_field(6e9).cut("H", ANGLES))[:, None] / 100 + 0j
     values[48] = 1
     scan = Scan(angle_deg=ANGLES, frequency_hz=np.array([6e9]), values=values, has_phase=False)
     assert compare(scan, HORN, "H", 6e9)["finding_codes"] == ["spike"]
-
-
-@pytest.mark.parametrize("flaw", studies.FLAWS)
-def test_each_flaw_is_named(flaw):
-    assert all(flaw in studies.finding_codes(flaw, seed) for seed in range(2))
-
-
-def test_clean_runs_raise_nothing():
-    assert not any(studies.finding_codes(None, seed) for seed in range(6))
 
 
 def test_s11_tells_a_guide_of_another_width():

@@ -330,7 +330,11 @@ def readings_by_following(read, content, answers):
         ("Freq (Hz),S11 (dB)\n" + lines(HERTZ, -DB), "min_s11_db", [DB.min()]),
         ("Freq (Hz),S11\n" + lines(HERTZ, abs(GAMMA) ** 0.5 + 1), "n_points", [21, 21]),
         (lines(beam_db(ANGLES + 0.3, 200), ANGLES), "hpbw_deg", [200]),
-        ("Step deg,Scan deg,dB\n" + lines(THETA, PHI, beam_db(THETA)), "n_angles", None),
+        (
+            "Step deg,Scan deg,dB\n" + lines(*np.array([THETA, PHI, beam_db(THETA)])[:, PHI % 45 == 0]),
+            "n_angles",
+            None,
+        ),
         (
             "Hz,length,S11 dB\n" + lines(np.tile(HERTZ, 2), np.repeat([8, 9], 21), np.r_[DB, DB / 2]),
             "min_s11_db",

@@ -1,0 +1,29 @@
+"""Short forms of the studies in benchmarks/comparison.py."""
+
+import pytest
+
+from benchmarks import comparison as studies
+
+
+def test_gating_study():
+    errors = studies.gating(8)
+    assert errors["ungated"] > 5
+    assert errors["mid-band"] < 0.5
+    assert errors["edge"] < 1
+    assert errors["clean data moved"] < 0.2
+
+
+@pytest.mark.parametrize(("step", "scatter"), [(1, 0.3), (5, 0.5), (10, 0.2)])
+def test_scatter_neither_narrows_the_beam_nor_escapes_the_interval(step, scatter):
+    found = studies.scattered(60, step, scatter)
+    assert abs(found["median error"]) < 1.5
+    assert found["holds the truth"] >= 0.85
+
+
+@pytest.mark.parametrize("flaw", studies.FLAWS)
+def test_each_flaw_is_named(flaw):
+    assert all(flaw in studies.finding_codes(flaw, seed) for seed in range(2))
+
+
+def test_clean_runs_raise_nothing():
+    assert not any(studies.finding_codes(None, seed) for seed in range(6))

@@ -11,6 +11,7 @@ from theory.fullwave import memo
 from theory.fullwave.elimination import Elimination
 from theory.fullwave.kernel import Kernel
 from theory.fullwave.lines import Line
+from theory.fullwave.sweep import sample_band
 from theory.fullwave.system import RESONANCE_MARGIN, System
 from theory.stack import Stack
 
@@ -54,6 +55,28 @@ def test_a_sweep_matches_direct_solves_between_its_samples():
     cuts = antenna.cuts(band, "E", angles)
     assert not cuts[33].any()
     assert cuts[150] == pytest.approx(antenna.far_field(5e9).cut("E", angles), abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sweep_finds_a_narrow_resonance_in_rows_of_few_directions(seed):
+    random = np.random.default_rng(seed)
+    poles_ghz = np.r_[np.linspace(2, 6, 9) + 0.5j, 5.73 + 0.03j]
+    residues = (
+        poles_ghz.imag[:, None] * random.standard_normal((10, 6)) @ random.standard_normal((6, 50)) / 20
+    )
+
+    def exact(frequency_hz):
+        return 1 / (np.asarray(frequency_hz)[..., None] / 1e9 - poles_ghz) @ residues
+
+    def rounded(frequency_hz):
+        return exact(frequency_hz) + 1e-6 * random.standard_normal(50)
+
+    def miss(blend, samples, truth):
+        return np.abs(blend @ samples - truth).max()
+
+    found, samples = sample_band(rounded, (2e9, 6e9), np.array, miss, lambda share: None)
+    band = np.linspace(2e9, 6e9, 801)
+    assert np.abs(found.blend(band) @ samples - exact(band)).max() < 0.005
 
 
 def test_the_projected_field_is_that_of_direct_solves():

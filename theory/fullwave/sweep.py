@@ -17,6 +17,7 @@ FIRST_SAMPLES = 5
 MAX_SAMPLES = 60
 TOLERANCE = 0.002  # of the interpolation where it is least certain
 PASSES_NEEDED = 2
+SAMPLES_PER_MOMENT = 4
 GAIN_PER_SAMPLE = 2.5  # how fast the error usually falls; only the progress bar rests on it
 Sample = TypeVar("Sample")
 Advance = Callable[[float], None]  # told the share of the work that is done
@@ -44,6 +45,19 @@ class Samples:
         return float(trial[np.argmin(np.abs(self._terms(trial).sum(axis=1)))])
 
 
+def _weights(frequency_hz: Array, rows: Array) -> Array:
+    """Those under which the samples' rows cancel best, and also their first moments over frequency.
+
+    A probe's currents span only about ten directions. More rows than that cancel in many ways, and without
+    the moments rounding would choose among them, perhaps one that passes over a resonance.
+    """
+    place = np.interp(frequency_hz, (frequency_hz.min(), frequency_hz.max()), (-1, 1))
+    polynomials = np.polynomial.chebyshev.chebvander(place, len(rows) // SAMPLES_PER_MOMENT)
+    short_rows = np.transpose(np.linalg.qr(rows.T, mode="r"))  # they cancel just as the long ones do
+    moments = (polynomials[:, :, None] * short_rows[:, None, :]).reshape(len(rows), -1)
+    return np.asarray(np.linalg.svd(moments.T, full_matrices=False)[2][-1].conj())
+
+
 def sample_band(
     solve: Callable[[float], Sample],
     band_hz: tuple[float, float],
@@ -53,8 +67,8 @@ def sample_band(
 ) -> tuple[Samples, list[Sample]]:
     """Solve where the interpolation is least certain, until it has foreseen two solves in a row.
 
-    `outputs` gives a row of numbers for each sample; the weights are those under which the rows cancel
-    best. `miss` says how far a blend of the samples is from the true solve.
+    `outputs` gives a row of numbers for each sample, and `miss` says how far a blend of the samples is from
+    the true solve.
     """
     share = (1 - np.cos(np.linspace(0, np.pi, FIRST_SAMPLES))) / 2
     frequency_hz = np.round(band_hz[0] + (band_hz[1] - band_hz[0]) * share)
@@ -64,7 +78,7 @@ def sample_band(
         advance(len(samples) / (len(samples) + to_come))
         samples.append(solve(float(frequency)))
     while len(samples) < MAX_SAMPLES:
-        found = Samples(frequency_hz, np.linalg.svd(outputs(samples).T, full_matrices=False)[2][-1].conj())
+        found = Samples(frequency_hz, _weights(frequency_hz, outputs(samples)))
         advance(len(samples) / (len(samples) + to_come))
         truth = solve(where := found.least_certain())
         error = miss(found.blend(np.array([where]))[0], samples, truth)
